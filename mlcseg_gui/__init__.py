@@ -1,0 +1,1 @@
+"""See, tune and check how an intensity map becomes multileaf-collimator segments."""

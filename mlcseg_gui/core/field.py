@@ -1,0 +1,201 @@
+"""An intensity matrix with its geometry.
+
+The view is the beam's-eye view at the isocentre plane: column 0 lies at the most negative x and row 0 at
+the most positive y, so `x_edges_mm` rises and `y_edges_mm` falls.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mlcseg_gui.core.errors import InputError, whole_number
+
+Matrix = NDArray[np.int64]
+
+MAX_SIDE = 256
+MAX_LEVELS = 255
+DEFAULT_LEVELS = 20
+DEFAULT_BIXEL_MM = 7.0
+SMALLEST_BIXEL_MM = 0.01
+LARGEST_BIXEL_MM = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Whole intensity levels on a grid of bixels. A row is a leaf pair, and rows may differ in height.
+
+    `scale` is the source's units in one level, and `rounding_error` is the sum of what rounding to levels
+    changed, in levels. `notes` tell the user what was assumed on the way. `checksum` is the SHA-256 of the
+    source file, where there was one.
+    """
+
+    matrix: Matrix
+    x_edges_mm: tuple[float, ...]
+    y_edges_mm: tuple[float, ...]
+    name: str = "field"
+    mu_per_level: float | None = None
+    scale: float = 1.0
+    rounding_error: float = 0.0
+    notes: tuple[str, ...] = ()
+    checksum: str | None = None
+
+    def __post_init__(self) -> None:
+        values = _intensities(self.matrix)
+        if not _are_levels(values):
+            raise InputError(f"A field holds whole numbers up to {MAX_LEVELS}. Scale it to levels first.")
+        matrix = values.astype(np.int64)
+        matrix.flags.writeable = False
+        rows, columns = matrix.shape
+        object.__setattr__(self, "matrix", matrix)
+        object.__setattr__(self, "x_edges_mm", _edges("x_edges_mm", self.x_edges_mm, columns, rising=True))
+        object.__setattr__(self, "y_edges_mm", _edges("y_edges_mm", self.y_edges_mm, rows, rising=False))
+
+    @classmethod
+    def from_values(
+        cls,
+        values: ArrayLike,
+        *,
+        name: str = "field",
+        levels: int | None = None,
+        leaf_mm: float | None = None,
+        bixel_mm: float | None = None,
+        x_edges_mm: Sequence[float] | None = None,
+        y_edges_mm: Sequence[float] | None = None,
+        in_mu: bool = False,
+        notes: Sequence[str] = (),
+        checksum: str | None = None,
+    ) -> Field:
+        """Make a field from any non-negative matrix, centred on the axis unless its edges are given.
+
+        Whole numbers up to 255 are taken as they are. Anything else, any meterset (`in_mu`), and any
+        matrix when `levels` is given, is scaled so that its maximum is `levels` (20 by default) and rounded.
+
+        >>> Field.from_values([[0.5, 1.0]], levels=4).matrix.tolist()
+        [[2, 4]]
+        """
+        array = _intensities(values)
+        if levels is not None and whole_number("levels", levels, 1) > MAX_LEVELS:
+            raise InputError(f"levels is {levels}, and the limit is {MAX_LEVELS}. Choose fewer levels.")
+        scale, rounding_error = 1.0, 0.0
+        if (peak := float(array.max())) > 0 and (levels is not None or in_mu or not _are_levels(array)):
+            levels = levels or DEFAULT_LEVELS
+            exact = array / peak * levels
+            array = np.floor(exact + 0.5)
+            scale, rounding_error = peak / levels, float(np.abs(exact - array).sum())
+            notes = [*notes, f"Scaled to {levels} levels of {scale:.4g}{' MU' if in_mu else ''} each."]
+        rows, columns = array.shape
+        if x_edges_mm is None:
+            x_edges_mm = centred_edges(columns, size_mm("bixel_mm", bixel_mm))
+        if y_edges_mm is None:
+            y_edges_mm = centred_edges(rows, size_mm("leaf_mm", leaf_mm))[::-1]
+        return cls(
+            array.astype(np.int64),
+            tuple(x_edges_mm),
+            tuple(y_edges_mm),
+            name=name,
+            mu_per_level=scale if in_mu else None,
+            scale=scale,
+            rounding_error=rounding_error,
+            notes=tuple(notes),
+            checksum=checksum,
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns: the paper's m and n."""
+        rows, columns = self.matrix.shape
+        return rows, columns
+
+    @property
+    def total(self) -> int:
+        """The sum of all levels, which is the total change of delivering nothing."""
+        return int(self.matrix.sum())
+
+    @property
+    def column_widths_mm(self) -> NDArray[np.float64]:
+        return np.diff(self.x_edges_mm)
+
+    @property
+    def row_heights_mm(self) -> NDArray[np.float64]:
+        return -np.diff(self.y_edges_mm)
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self.matrix.tobytes(), *(getattr(self, f.name) for f in fields(self) if f.name != "matrix")
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Field) and self._identity() == other._identity())
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickle gives arrays back writeable.
+        self.__dict__.update(state)
+        self.matrix.flags.writeable = False
+
+
+def centred_edges(count: int, step_mm: float) -> tuple[float, ...]:
+    """Return the rising edges of `count` equal cells around the central axis."""
+    return tuple((k - count / 2) * step_mm for k in range(count + 1))
+
+
+def size_mm(name: str, value: object) -> float:
+    """Return a checked row height or column width, or the default for None."""
+    if value is None:
+        return DEFAULT_BIXEL_MM
+    if not isinstance(value, Real) or not SMALLEST_BIXEL_MM <= float(value) <= LARGEST_BIXEL_MM:
+        raise InputError(
+            f"{name} must be from {SMALLEST_BIXEL_MM} to {LARGEST_BIXEL_MM:g} mm, not {value!r}."
+        )
+    return float(value)
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a grid past the limit. Readers call this before they take the memory."""
+    if rows > MAX_SIDE or columns > MAX_SIDE:
+        raise InputError(
+            f"The field has {rows} × {columns} bixels, and the limit is {MAX_SIDE} × {MAX_SIDE}. "
+            "Crop it or use larger bixels."
+        )
+
+
+def _intensities(values: ArrayLike) -> NDArray[np.float64]:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("A field must be a matrix of real numbers whose rows are equally long.") from None
+    if array.size == 0:
+        raise InputError("The field is empty: it needs at least one row and one column.")
+    if array.ndim != 2:
+        raise InputError(f"A field has two dimensions, and this has {array.ndim}. Write one row as [[1, 2]].")
+    check_size(*array.shape)
+    for row, column in np.argwhere(~np.isfinite(array) | (array < 0))[:1]:
+        value = array[row, column]
+        raise InputError(
+            f"Row {row + 1}, column {column + 1} is {'negative' if value < 0 else 'not a finite number'} "
+            f"({value:g}). An intensity must be a number of at least 0."
+        )
+    return array
+
+
+def _are_levels(array: NDArray[np.float64]) -> bool:
+    return bool(array.max() <= MAX_LEVELS and (array == np.floor(array)).all())
+
+
+def _edges(name: str, values: Sequence[float], cells: int, *, rising: bool) -> tuple[float, ...]:
+    edges = tuple(float(value) for value in values)
+    ordered = all(a < b if rising else a > b for a, b in pairwise(edges))
+    if len(edges) != cells + 1 or not ordered or not all(map(math.isfinite, edges)):
+        raise InputError(f"{name} must be {cells + 1} {'rising' if rising else 'falling'} numbers.")
+    return edges

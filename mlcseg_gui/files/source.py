@@ -1,0 +1,65 @@
+"""What every reader returns: an opened file, from which fields can be made without reading it again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.result import Result
+
+
+@dataclass(frozen=True, slots=True)
+class Sampling:
+    """How a file's values become levels on bixels. None leaves it to the file or the default."""
+
+    levels: int | None = None
+    leaf_mm: float | None = None
+    bixel_mm: float | None = None
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """All that the window stores. An edited plan is a `result` whose method is "edited".
+
+    `view` is the window's own JSON-ready state, such as the chosen step and the tolerances.
+    """
+
+    field: Field
+    constraints: Constraints
+    options: Options
+    result: Result | None = None
+    pins: tuple[Result, ...] = ()
+    view: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One beam, sheet, array or stored result in a file.
+
+    `key` is what --beam, --sheet or --array names. `make` may be slow, raises InputError, and can be
+    pickled. `problem` says why there is no field, and `stored` holds what one of our own files kept.
+    `needs_sampling` is true where levels or bixel size are a real choice.
+    """
+
+    key: str
+    label: str
+    make: Callable[[Sampling], Field]
+    problem: str | None = None
+    needs_sampling: bool = False
+    stored: Workspace | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """An opened file. It can be pickled, so that a worker process can do the reading.
+
+    `plan` is the parsed RT Plan (`files.dicom`), which audits and plan exports need.
+    """
+
+    kind: Literal["text", "workbook", "arrays", "fluence", "plan", "result", "workspace"]
+    entries: tuple[Entry, ...]
+    plan: Any = None
