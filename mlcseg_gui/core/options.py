@@ -38,7 +38,7 @@ class Options:
     """The method, and what only the optimiser reads. `time_limit` is in seconds."""
 
     method: str = "paper"
-    budget: Budget = Budget()  # noqa: RUF009 (immutable)
+    budget: Budget = Budget()
     seed: int = 0
     time_limit: float | None = None
 

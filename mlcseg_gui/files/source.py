@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from mlcseg_gui.core.constraints import Constraints
@@ -33,7 +34,7 @@ class Workspace:
     options: Options
     result: Result | None = None
     pins: tuple[Result, ...] = ()
-    view: Mapping[str, Any] = field(default_factory=dict)
+    view: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
