@@ -1,1 +1,26 @@
-"""See, tune and check how an intensity map becomes multileaf-collimator segments."""
+"""See, tune and check how an intensity map becomes multileaf-collimator segments.
+
+The names below are the whole public API; docs/library.md describes them.
+"""
+
+from mlcseg_gui.api import read_field, segment
+from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.errors import InputError, Stopped
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.validator import violations
+from mlcseg_gui.core.version import __version__
+
+__all__ = [
+    "Constraints",
+    "Field",
+    "InputError",
+    "Result",
+    "Segment",
+    "Stopped",
+    "__version__",
+    "read_field",
+    "segment",
+    "violations",
+]
