@@ -1,0 +1,112 @@
+"""From bytes to a whole RT Plan dataset. pydicom alone would take a cut-off file for a shorter one."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from io import BytesIO
+from typing import Any
+
+from pydicom import Dataset
+from pydicom.dataelem import RawDataElement
+from pydicom.filereader import read_dataset, read_partial
+from pydicom.uid import DeflatedExplicitVRLittleEndian
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.files.dicom.elements import damaged, text
+from mlcseg_gui.files.dicom.sniff import MARKER, PREAMBLE_BYTES, has_preamble
+
+MAX_UNPACKED_BYTES = 64 * 2**20
+# Each is several times what a plan of twenty long arcs has, and takes pydicom a few seconds.
+MAX_ITEMS = 100_000
+MAX_READS = 1_000_000
+
+_MODALITY = 0x00080060
+_DIRECTORY_RECORDS = 0x00041220
+_UNDEFINED_LENGTH = 0xFFFFFFFF
+_ITEM_TAGS = (b"\xfe\xff\x00\xe0", b"\xff\xfe\xe0\x00")
+_NEEDED = "mlcseg needs the RT Plan, whose file name often starts with RP."
+_TOO_MANY = "The DICOM file has more parts than mlcseg reads. Export a plan with fewer beams."
+_KINDS = {
+    "RTDOSE": "an RT Dose file, which holds a dose distribution",
+    "RTSTRUCT": "an RT Structure Set, which holds contours",
+    "RTIMAGE": "an RT Image, such as a portal image",
+    "RTRECORD": "an RT Treatment Record",
+    "CT": "a CT image",
+    "MR": "an MR image",
+    "PT": "a PET image",
+    "REG": "an image registration",
+    "SEG": "an image segmentation",
+    **dict.fromkeys(("CR", "DX", "MG", "NM", "US", "XA"), "an image"),
+}
+
+
+class _Stream(BytesIO):
+    """Notes whether the data ended in the middle of something that was being read."""
+
+    cut_off = False
+    reads = 0
+
+    def read(self, size: int | None = -1) -> bytes:
+        self.reads += 1
+        if self.reads > MAX_READS:
+            raise InputError(_TOO_MANY)
+        data = super().read(size)
+        # Some writers pad a file with a few zeros or end it as a line of text.
+        self.cut_off |= size is not None and len(data) < size and bool(data.strip(b"\0\r\n"))
+        return data
+
+
+def read_plan_dataset(data: bytes) -> Dataset:
+    """Return the dataset, or say what else the file is. pydicom's own exceptions pass through."""
+    data, deflated = _inflated(data)
+
+    def read(stream: _Stream, stop_when: Callable[..., bool] | None = None) -> Dataset:
+        if deflated:
+            return read_dataset(stream, False, True, stop_when=stop_when)
+        return read_partial(stream, stop_when, force=True)
+
+    head = read(_Stream(data), lambda tag, *_: tag > _MODALITY)
+    if _DIRECTORY_RECORDS in head:
+        raise InputError(f"This is a DICOM directory, which only lists other files. {_NEEDED}")
+    if (modality := text(head, "Modality").upper()) not in ("RTPLAN", ""):
+        raise InputError(f"This is {_KINDS.get(modality, 'a DICOM file that is no RT Plan')}. {_NEEDED}")
+    if sum(map(data.count, _ITEM_TAGS)) > MAX_ITEMS:
+        raise InputError(_TOO_MANY)
+    dataset = read(stream := _Stream(data))
+    if stream.cut_off or any(map(_is_short, dataset.values())):
+        raise damaged("it ends in the middle of its data")
+    if "IonBeamSequence" in dataset:
+        raise InputError("This is an RT Ion Plan. mlcseg needs an RT Plan with photon or electron beams.")
+    if "ApplicationSetupSequence" in dataset and "BeamSequence" not in dataset:
+        raise InputError("This is a brachytherapy plan. mlcseg needs an RT Plan with external beams.")
+    if not dataset.get("BeamSequence"):
+        raise InputError(
+            "The DICOM file has no beams, and may be cut off. Export the RT Plan with its beams."
+        )
+    return dataset
+
+
+def _is_short(element: Any) -> bool:
+    if not isinstance(element, RawDataElement) or element.length == _UNDEFINED_LENGTH:
+        return False
+    return len(element.value or b"") < element.length
+
+
+def _inflated(data: bytes) -> tuple[bytes, bool]:
+    """Unpack a deflated dataset here, since pydicom would do so without a limit on its size."""
+    stream = _Stream(data)
+    stream.seek(PREAMBLE_BYTES + len(MARKER) if has_preamble(data) else 0)
+    meta = read_dataset(stream, False, True, stop_when=lambda tag, *_: tag.group != 2)
+    if text(meta, "TransferSyntaxUID") != DeflatedExplicitVRLittleEndian:
+        return data, False
+    inflater = zlib.decompressobj(-zlib.MAX_WBITS)
+    content = inflater.decompress(data[stream.tell() :], MAX_UNPACKED_BYTES + 1)
+    if len(content) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The DICOM file unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB, which is the limit. "
+            "Export a plan with fewer beams."
+        )
+    if not inflater.eof:
+        raise damaged("its packed data end early")
+    return content, True

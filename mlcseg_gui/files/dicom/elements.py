@@ -1,0 +1,51 @@
+"""Values of DICOM elements, parsed from their bytes.
+
+pydicom makes an object of every number, which would take most of the time for a plan's leaf positions,
+and it logs the values that it finds invalid.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mlcseg_gui.core.beam import Floats
+from mlcseg_gui.core.errors import InputError
+
+_LARGEST = 1e12
+
+
+def damaged(cause: str) -> InputError:
+    """Return the error for a broken file. The cause must quote no text from it, which may name a patient."""
+    return InputError(f"The DICOM file is damaged or cut off: {cause}. Export or copy it again.")
+
+
+def text(item: Any, key: str | int) -> str:
+    """Return an ASCII element, or "" if it is absent or empty."""
+    element = item.get_item(key, keep_deferred=True)
+    value = None if element is None else element.value
+    return (value.decode("latin-1") if isinstance(value, bytes) else str(value or "")).strip(" \0")
+
+
+def numbers(item: Any, key: str | int) -> Floats:
+    """Return a decimal or integer string's values: none if it is absent or empty."""
+    content = text(item, key)
+    try:
+        values = np.array(content.split("\\") if content else [], dtype=np.float64)
+    except ValueError:
+        values = np.array([np.nan])
+    if not (np.abs(values) < _LARGEST).all():
+        raise damaged(f"its {key} holds something that is not a usable number")
+    return values
+
+
+def number(item: Any, keyword: str) -> float | None:
+    values = numbers(item, keyword)
+    if len(values) > 1:
+        raise damaged(f"its {keyword} holds several numbers")
+    return float(values[0]) if len(values) else None
+
+
+def items(item: Any, keyword: str) -> list[Any]:
+    return list(item.get(keyword) or ())

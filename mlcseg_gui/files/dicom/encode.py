@@ -1,0 +1,204 @@
+"""Beams as the modules of an RT Plan (DICOM PS3.3, A.20)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from io import BytesIO
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydicom import Dataset, FileMetaDataset
+from pydicom.config import disable_value_validation
+from pydicom.dataelem import RawDataElement
+from pydicom.tag import Tag
+from pydicom.uid import ImplicitVRLittleEndian, RTPlanStorage, generate_uid
+
+from mlcseg_gui.core.beam import Beam, Floats
+from mlcseg_gui.core.result import EDITED, Result
+from mlcseg_gui.core.version import __version__
+from mlcseg_gui.files.dicom.plan import COLUMN_EDGES, PRIVATE_CREATOR, PRIVATE_GROUP, Setup
+
+_WARNING = "NOT FOR TREATMENT"
+_LONG_STRING_BYTES = 64
+# Required even when nothing is known about them.
+_EMPTY = (
+    *("PatientName", "PatientID", "PatientBirthDate", "PatientSex"),
+    *("ReferringPhysicianName", "AccessionNumber", "OperatorsName"),
+)
+_ROTATIONS = ("Gantry", "BeamLimitingDevice", "PatientSupport", "TableTopEccentric")
+_PLACES = ("TableTopVertical", "TableTopLongitudinal", "TableTopLateral", "Isocenter")
+
+
+class PlannedBeam(NamedTuple):
+    result: Result
+    beam: Beam
+    setup: Setup
+
+
+def encode_plan(planned: Sequence[PlannedBeam], identity: Mapping[str, str]) -> bytes:
+    # What is taken over from a plan is written as it came, even where it bends the standard.
+    with warnings.catch_warnings(action="ignore"), disable_value_validation():
+        plan = _header([item.result for item in planned], identity)
+        plan.BeamSequence = [_beam(*item) for item in planned]
+        references = [
+            _item(ReferencedBeamNumber=beam.number, BeamMeterset=_decimals([beam.mu[-1]]))
+            for _, beam, _ in planned
+        ]
+        plan.FractionGroupSequence = [
+            _item(
+                FractionGroupNumber=1,
+                NumberOfFractionsPlanned=None,
+                NumberOfBeams=len(planned),
+                NumberOfBrachyApplicationSetups=0,
+                ReferencedBeamSequence=references,
+            )
+        ]
+        if setups := [
+            _item(PatientSetupNumber=beam.number, PatientPosition=setup.patient_position)
+            for _, beam, setup in planned
+            if setup.patient_position
+        ]:
+            plan.PatientSetupSequence = setups
+        plan.file_meta = FileMetaDataset()
+        plan.file_meta.TransferSyntaxUID = ImplicitVRLittleEndian
+        plan.save_as(stream := BytesIO(), enforce_file_format=True)
+    return stream.getvalue()
+
+
+def _header(results: Sequence[Result], identity: Mapping[str, str]) -> Dataset:
+    now = datetime.now()
+    date, time = f"{now:%Y%m%d}", f"{now:%H%M%S}"
+    flags = [_WARNING]
+    flags += ["BREAKS CONSTRAINTS"] * any(not result.legal for result in results)
+    flags += ["EDITED"] * any(result.method == EDITED for result in results)
+    plan = _item(
+        **dict.fromkeys(_EMPTY, ""),
+        SpecificCharacterSet="ISO_IR 192",
+        SOPClassUID=RTPlanStorage,
+        SOPInstanceUID=generate_uid(None),
+        StudyInstanceUID=generate_uid(None),
+        SeriesInstanceUID=generate_uid(None),
+        StudyDate=date,
+        StudyTime=time,
+        StudyID="1",
+        SeriesNumber=1,
+        InstanceNumber=1,
+        Modality="RTPLAN",
+        Manufacturer="mlcseg",
+        SoftwareVersions=__version__,
+        RTPlanLabel="NOT FOR TREATMNT",  # at most 16 characters
+        RTPlanName=", ".join(flags),
+        RTPlanDescription=f"{', '.join(flags)}. Made by mlcseg for research and teaching.",
+        RTPlanDate=date,
+        RTPlanTime=time,
+        PlanIntent="RESEARCH",
+        RTPlanGeometry="TREATMENT_DEVICE",
+        ApprovalStatus="UNAPPROVED",
+    )
+    plan.update({keyword: value for keyword, value in identity.items() if value})
+    if "FrameOfReferenceUID" in plan:
+        plan.PositionReferenceIndicator = ""
+    return plan
+
+
+def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
+    devices = list(_devices(beam))
+    shares = beam.mu / beam.mu[-1] if beam.mu[-1] else np.array([0.0, 1.0])
+    points = [
+        _item(
+            ControlPointIndex=index,
+            CumulativeMetersetWeight=_decimals([share]),
+            BeamLimitingDevicePositionSequence=[_position(kind, track[index]) for kind, track, _ in devices],
+        )
+        for index, share in enumerate(shares)
+    ]
+    first = points[0]
+    for axis in _ROTATIONS:
+        first.update({f"{axis}Angle": "0", f"{axis}RotationDirection": "NONE"})
+    first.update({f"{place}Position": "" for place in _PLACES})
+    first.update({keyword: _decimals(values) for keyword, values in setup.first_point.items()})
+    item = _item(
+        BeamNumber=beam.number,
+        BeamName=_long_string(result.field.name),
+        BeamDescription=" ".join(_description(result, setup)),
+        BeamType="STATIC",  # nothing moves while the beam is on
+        RadiationType="",
+        TreatmentMachineName="",
+        PrimaryDosimeterUnit="MU",
+        TreatmentDeliveryType="TREATMENT",
+        BeamLimitingDeviceSequence=[_declaration(*device) for device in devices],
+        NumberOfWedges=0,
+        NumberOfCompensators=0,
+        NumberOfBoli=0,
+        NumberOfBlocks=0,
+        FinalCumulativeMetersetWeight="1",
+        NumberOfControlPoints=len(points),
+        ControlPointSequence=points,
+    )
+    item.update({key: v if isinstance(v, str) else _decimals([v]) for key, v in setup.beam.items()})
+    if setup.patient_position:
+        item.ReferencedPatientSetupNumber = beam.number
+    block = item.private_block(PRIVATE_GROUP, PRIVATE_CREATOR, create=True)
+    block.add_new(COLUMN_EDGES, "DS", _decimals(result.field.x_edges_mm))
+    return item
+
+
+def _description(result: Result, setup: Setup) -> Iterator[str]:
+    limits = ", ".join(f"{name} = {value}" for name, value in result.constraints.to_dict().items())
+    method = "EDITED by hand" if result.method == EDITED else f"Method {_long_string(result.method)}"
+    yield f"{_WARNING}. {method}; {limits}; total change {result.total_change}."
+    if not result.legal:
+        yield f"BREAKS CONSTRAINTS in {result.illegal_segments} of {len(result.segments)} segments."
+    if result.field.mu_per_level is None:
+        yield "The field has no MU scale, so one level is written as 1 MU."
+    if setup.is_arc:
+        yield "An arc, summed and written at its first gantry angle."
+
+
+def _devices(beam: Beam) -> Iterator[tuple[str, Floats, Floats | None]]:
+    """Yield each device's type, its positions at every control point and its boundaries, in DICOM's axes."""
+    (layer,), x_jaws, y_jaws = beam.layers, beam.x_jaws_mm, beam.y_jaws_mm
+    if beam.turned:
+        x_jaws, y_jaws = None if y_jaws is None else -y_jaws[:, ::-1], x_jaws
+    for kind, jaws in (("ASYMX", x_jaws), ("ASYMY", y_jaws)):
+        if jaws is not None:
+            yield kind, jaws, None
+    if beam.turned:
+        yield "MLCY", np.hstack([layer.left_mm, layer.right_mm]), -layer.y_edges_mm
+    else:
+        yield "MLCX", np.hstack([layer.left_mm[:, ::-1], layer.right_mm[:, ::-1]]), layer.y_edges_mm[::-1]
+
+
+def _declaration(kind: str, track: Floats, boundaries: Floats | None) -> Dataset:
+    device = _item(RTBeamLimitingDeviceType=kind, NumberOfLeafJawPairs=track.shape[1] // 2)
+    if boundaries is not None:
+        device.LeafPositionBoundaries = _decimals(boundaries)
+    return device
+
+
+def _position(kind: str, values: Floats) -> Dataset:
+    """Return the item already encoded, since pydicom would make and check an object for every number."""
+    item = Dataset()
+    for keyword, content in (("RTBeamLimitingDeviceType", kind), ("LeafJawPositions", _decimals(values))):
+        data = content.encode() + b" " * (len(content) % 2)
+        item[keyword] = RawDataElement(Tag(keyword), None, len(data), data, 0, True, True)
+    item.set_original_encoding(True, True, "iso8859")
+    return item
+
+
+def _item(**values: Any) -> Dataset:
+    item = Dataset()
+    item.update(values)
+    return item
+
+
+def _decimals(values: Iterable[float]) -> str:
+    """Return a decimal string: ten digits always fit into the 16 characters that a value may have."""
+    return "\\".join(f"{value + 0.0:.10g}" for value in values)
+
+
+def _long_string(text: str) -> str:
+    plain = "".join(letter if letter.isprintable() and letter != "\\" else " " for letter in text)
+    return plain.encode()[:_LONG_STRING_BYTES].decode(errors="ignore")

@@ -1,0 +1,104 @@
+"""An RT Plan as a Source, with an entry for each beam."""
+
+from __future__ import annotations
+
+import warnings
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from mlcseg_gui.core.beam import Beam
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.fluence import beam_field
+from mlcseg_gui.files.dicom.beams import read_beam
+from mlcseg_gui.files.dicom.devices import MAX_POSITIONS, Unusable
+from mlcseg_gui.files.dicom.elements import damaged, items, number, text
+from mlcseg_gui.files.dicom.plan import Plan, Setup
+from mlcseg_gui.files.source import Entry, Sampling, Source
+
+_IDENTITY = ("PatientName", "PatientID", "PatientBirthDate", "PatientSex", "FrameOfReferenceUID")
+
+
+def plan_source(data: bytes, checksum: str) -> Source:
+    """Read an RT Plan. A beam that gives no field has an entry with a `problem`; damage is an InputError."""
+    from pydicom.config import disable_value_validation
+
+    from mlcseg_gui.files.dicom.dataset import read_plan_dataset
+
+    # Real plans break many rules that do not matter here, and pydicom's complaints quote the values.
+    with warnings.catch_warnings(action="ignore"), disable_value_validation():
+        try:
+            return _source(read_plan_dataset(data), checksum)
+        except InputError:
+            raise
+        except Exception:  # pydicom parses lazily, and fails on broken data in a dozen different ways
+            raise damaged("its structure cannot be read") from None
+
+
+def sampled_field(beam: Beam, checksum: str, sampling: Sampling, *, keep_columns: bool = False) -> Field:
+    """Return a beam's field, named without the file's name or the beam's, which may identify a patient."""
+    if sampling.leaf_mm is not None:
+        note = "The leaf width given is not used: the rows are the machine's own leaf pairs."
+        beam = replace(beam, notes=(*beam.notes, note))
+    return beam_field(
+        beam,
+        name=f"beam {beam.number} of plan {checksum[:8]}",
+        levels=sampling.levels,
+        bixel_mm=sampling.bixel_mm,
+        checksum=checksum,
+        keep_columns=keep_columns,
+    )
+
+
+def _source(dataset: Any, checksum: str) -> Source:
+    metersets = _metersets(dataset)
+    positions = {
+        number(setup, "PatientSetupNumber"): text(setup, "PatientPosition")
+        for setup in items(dataset, "PatientSetupSequence")
+    }
+    entries: dict[str, Entry] = {}
+    beams: dict[str, Beam] = {}
+    setups: dict[str, Setup] = {}
+    size = 0
+    for item in items(dataset, "BeamSequence"):
+        given = number(item, "BeamNumber")
+        if given is None or not given.is_integer() or (key := str(int(given))) in entries:
+            raise damaged("its beams do not each have a number of their own")
+        position = positions.get(number(item, "ReferencedPatientSetupNumber"), "")
+        try:
+            beam, setup = read_beam(item, int(given), metersets[given], position)
+        except Unusable as reason:
+            problem = f"Beam {key} {reason}."
+            entries[key] = Entry(key, f"Beam {key}", partial(_refuse, problem), problem)
+            continue
+        if (size := size + sum(layer.left_mm.size for layer in beam.layers)) > MAX_POSITIONS:
+            raise InputError(f"The plan has more than {MAX_POSITIONS:,} leaf positions. Export fewer beams.")
+        beams[key], setups[key] = beam, setup
+        make = partial(sampled_field, beam, checksum)
+        entries[key] = Entry(key, _label(beam, setup), make, needs_sampling=True)
+    identity = {keyword: str(dataset.get(keyword) or "") for keyword in _IDENTITY}
+    return Source("plan", tuple(entries.values()), Plan(checksum, beams, setups, identity))
+
+
+def _metersets(dataset: Any) -> dict[float | None, list[float]]:
+    """Return each beam number's metersets, in the order of the fraction groups."""
+    metersets = defaultdict(list)
+    for group in items(dataset, "FractionGroupSequence"):
+        for reference in items(group, "ReferencedBeamSequence"):
+            if (meterset := number(reference, "BeamMeterset")) is not None:
+                metersets[number(reference, "ReferencedBeamNumber")].append(meterset)
+    return metersets
+
+
+def _label(beam: Beam, setup: Setup) -> str:
+    angles = setup.first_point.get("GantryAngle", ())
+    parts = [f"{'arc from' if setup.is_arc else 'gantry'} {angle:g}°" for angle in angles]
+    count = len(beam.stretches)
+    parts += [f"{beam.mu[-1]:.1f} MU", f"{count} aperture{'s' * (count != 1)}"]
+    return f"Beam {beam.number}: {', '.join(parts)}"
+
+
+def _refuse(problem: str, sampling: Sampling) -> Field:
+    raise InputError(f"{problem} Choose another beam.")
