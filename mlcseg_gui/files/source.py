@@ -58,9 +58,11 @@ class Entry:
 class Source:
     """An opened file. It can be pickled, so that a worker process can do the reading.
 
-    `plan` is the parsed RT Plan (`files.dicom`), which audits and plan exports need.
+    `plan` is the parsed RT Plan (`files.dicom`), which audits and plan exports need. `minor` holds the
+    scalars, vectors and hidden sheets beside a real matrix: they are not offered, but can be named.
     """
 
     kind: Literal["text", "workbook", "arrays", "fluence", "plan", "result", "workspace"]
     entries: tuple[Entry, ...]
     plan: Any = None
+    minor: tuple[Entry, ...] = ()

@@ -1,0 +1,114 @@
+"""Tables for a spreadsheet: the leaf positions of one result, or the figures of several."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.leaves import leaf_edges
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.validator import RULES, violations
+
+LEAF_COLUMNS = (
+    *("segment", "weight", "row", "left_mm", "right_mm", "y_top_mm", "y_bottom_mm"),
+    *("open", "mu", "legal", "broken_rules"),
+)
+FIGURE_COLUMNS = (
+    *("name", "method", "setting", *PARAMETERS, "rows", "columns", "field_sum", "total_change"),
+    *("relative_change", "segments", "delivery_time", "lower_bound", "legal", "illegal_segments"),
+)
+
+# A spreadsheet that expects another separator starts a cell after a semicolon, a tab or a line end too.
+_FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """A line of a study that has no result."""
+
+    name: str
+    setting: str
+    reason: str
+
+
+def leaves_csv(result: Result) -> bytes:
+    """Return a line for each segment and leaf pair, with closed pairs where both leaves can reach."""
+    return _table(LEAF_COLUMNS, _leaf_lines(result))
+
+
+def figures_csv(lines: Sequence[Result | Failure]) -> bytes:
+    """Return a line of figures for each result, and the reason in the place of each failure."""
+    results = [line for line in lines if isinstance(line, Result)]
+    steps = dict.fromkeys(f"tc_{step.name}" for result in results for step in result.steps)
+    return _table((*FIGURE_COLUMNS, *steps, "error"), map(_figures, lines))
+
+
+def _leaf_lines(result: Result) -> Iterator[dict[str, Any]]:
+    field = result.field
+    x_mm, y_mm = ([_number(edge) for edge in edges] for edges in (field.x_edges_mm, field.y_edges_mm))
+    for number, segment in enumerate(result.segments, 1):
+        broken = {violation.rule for violation in violations(segment, result.constraints)}
+        shared = {
+            "segment": number,
+            "weight": segment.weight,
+            "mu": None if field.mu_per_level is None else _number(segment.weight * field.mu_per_level),
+            "legal": _yes(not broken),
+            "broken_rules": " ".join(rule for rule in RULES if rule in broken),
+        }
+        for row, (left, right) in enumerate(leaf_edges(segment, result.constraints, field.shape).tolist()):
+            yield shared | {
+                "row": row + 1,
+                "left_mm": x_mm[left],
+                "right_mm": x_mm[right],
+                "y_top_mm": y_mm[row],
+                "y_bottom_mm": y_mm[row + 1],
+                "open": _yes(left < right),
+            }
+
+
+def _figures(line: Result | Failure) -> dict[str, Any]:
+    if isinstance(line, Failure):
+        return {"name": _text(line.name), "setting": _text(line.setting), "error": _text(line.reason)}
+    return {
+        "name": _text(line.field.name),
+        "method": line.method,
+        "setting": line.constraints.setting,
+        **line.constraints.to_dict(),
+        "rows": line.field.shape[0],
+        "columns": line.field.shape[1],
+        "field_sum": line.field.total,
+        "total_change": line.total_change,
+        "relative_change": None if line.relative_change is None else _number(line.relative_change),
+        "segments": len(line.segments),
+        "delivery_time": line.delivery_time,
+        "lower_bound": line.lower_bound,
+        "legal": _yes(line.legal),
+        "illegal_segments": line.illegal_segments,
+        **{f"tc_{step.name}": step.total_change for step in line.steps},
+    }
+
+
+def _table(columns: Sequence[str], lines: Iterable[dict[str, Any]]) -> bytes:
+    stream = io.StringIO()
+    writer = csv.DictWriter(stream, columns)
+    writer.writeheader()
+    writer.writerows(lines)
+    return stream.getvalue().encode(errors="replace")
+
+
+def _text(text: str) -> str:
+    """Put an apostrophe before whatever a spreadsheet would run as a formula."""
+    return _FORMULA.sub(r"\1'", text)
+
+
+def _number(value: float) -> str:
+    return f"{round(value, 9) + 0.0:.10g}"  # adding 0.0 turns −0 into 0
+
+
+def _yes(truth: bool) -> str:
+    return "yes" if truth else "no"

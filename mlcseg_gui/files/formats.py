@@ -1,0 +1,122 @@
+"""The table of formats that can be read, and of those that are recognised only to say what is needed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.files import dicom
+from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.source import Source
+from mlcseg_gui.files.text.decoding import head, is_text
+
+Test = Callable[[bytes], bool]
+Reader = Callable[[bytes, Origin], Source]
+
+_WHAT_OPENS = "mlcseg opens a matrix as text, .xlsx, NumPy or MATLAB, an Eclipse fluence or a DICOM RT Plan."
+
+
+@dataclass(frozen=True, slots=True)
+class Format:
+    """`matches` looks at the content. The extensions serve only a file dialog."""
+
+    matches: Test
+    read: Reader
+    extensions: tuple[str, ...] = ()
+
+
+def _module(name: str) -> Reader:
+    """Import a format's module only when a file needs it, since some of their libraries load slowly."""
+    return lambda data, origin: resolve_name(f"mlcseg_gui.files.{name}:read")(data, origin)
+
+
+def _refusal(message: str) -> Reader:
+    def refuse(data: bytes, origin: Origin) -> Source:
+        raise InputError(message)
+
+    return refuse
+
+
+def _starts(*signatures: bytes) -> Test:
+    return lambda data: data.startswith(signatures)
+
+
+def _zip_with(part: bytes) -> Test:
+    return lambda data: data.startswith(b"PK\x03\x04") and part in data
+
+
+def _text(pattern: str) -> Test:
+    return lambda data: is_text(data) and bool(re.match(pattern, head(data), re.IGNORECASE))
+
+
+def _is_matlab_5(data: bytes) -> bool:
+    return data[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or data.startswith(b"MATLAB 5.0 MAT-file")
+
+
+def _is_matlab_4(data: bytes) -> bool:
+    """This format has no signature: its header is five small integers, of which the first is a type code."""
+    little = rb"(?s)[\x00-\x34]\0\0\0.{8}[\0\1]\0\0\0[\x02-\x40]\0\0\0[A-Za-z]"
+    big = rb"\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\x02-\x40][A-Za-z]"
+    return bool(re.match(little + b"|" + big, data))
+
+
+# The first match wins.
+FORMATS = (
+    Format(
+        lambda data: data[128:132] == b"DICM",  # its preamble may imitate any other format
+        lambda data, origin: dicom.plan_source(data, origin.checksum),
+    ),
+    Format(_zip_with(b"xl/workbook.bin"), _refusal("This is a binary workbook. Save it as .xlsx or CSV.")),
+    Format(_zip_with(b"xl/workbook"), _module("workbook"), (".xlsx", ".xlsm")),
+    Format(
+        _zip_with(b"vnd.oasis.opendocument"),
+        _refusal("This is an OpenDocument file. Save it as .xlsx or CSV."),
+    ),
+    Format(_zip_with(b".npy"), _module("numpy_arrays"), (".npz",)),
+    Format(_starts(b"\x93NUMPY"), _module("numpy_arrays"), (".npy",)),
+    Format(
+        _starts(b"MATLAB 7.3", b"\x89HDF"),
+        _refusal("This is a MATLAB 7.3 or HDF5 file. In MATLAB, save it with save('field.mat', 'A', '-v7')."),
+    ),
+    Format(_is_matlab_5, _module("matlab"), (".mat",)),
+    Format(_is_matlab_4, _module("matlab_4")),
+    Format(
+        _starts(b"\xd0\xcf\x11\xe0"),
+        _refusal(
+            "This is an old Office file (.xls) or has a password. Save it as .xlsx or CSV, without one."
+        ),
+    ),
+    Format(
+        _starts(b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"),
+        _refusal(f"This is an archive or a document, or a damaged workbook. Unpack it first: {_WHAT_OPENS}"),
+    ),
+    Format(
+        _starts(b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"%PDF-"),
+        _refusal(f"This is a picture or a PDF. Export the numbers instead: {_WHAT_OPENS}"),
+    ),
+    Format(
+        _starts(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        _refusal("This is a Python pickle, which could run code. Save the matrix with numpy.save."),
+    ),
+    Format(dicom.looks_like_dicom, lambda data, origin: dicom.plan_source(data, origin.checksum), (".dcm",)),
+    Format(_text(r'(?s)\s*\{.*"format"\s*:\s*"mlcseg-workspace"'), _module("workspace"), (".mlcseg",)),
+    Format(_text(r'\s*\{\s*("|\}|$)'), _module("result_json"), (".json", ".jsonl")),
+    Format(
+        _text(r"(?:\s*+#.*+)*+\s*+optimalfluence\b"), _module("fluence"), (".optimal_fluence", ".fluence")
+    ),
+    Format(
+        _text(r"segment\Wweight\Wrow\Wleft_mm|name\Wmethod\Wsetting\Wb_l"),
+        _refusal(
+            "This table was exported by mlcseg and holds no field. Open the .json result or the workspace."
+        ),
+    ),
+    Format(
+        _text(r"\s*<(\?xml|!doctype|html|svg|table)"),
+        _refusal(f"This is XML or a web page. Export the numbers instead: {_WHAT_OPENS}"),
+    ),
+    Format(is_text, _module("text.reader"), (".csv", ".tsv", ".txt", ".dat", ".m")),
+    Format(lambda data: True, _refusal(f"The file is damaged or of an unknown kind. {_WHAT_OPENS}")),
+)

@@ -1,0 +1,28 @@
+"""The limits on a file, and how they are told."""
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import MAX_SIDE
+
+MAX_FILE_MB = 64
+MAX_FILE_BYTES = MAX_FILE_MB * 2**20
+
+
+def check_bytes(size: int, subject: str = "The file is") -> None:
+    """Refuse `size` bytes if they are past the limit. `subject` opens the sentence."""
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{subject} larger than the limit of {MAX_FILE_MB} MB. Save the one field that you need "
+            f"in a file of its own, with at most {MAX_SIDE} × {MAX_SIDE} bixels."
+        )
+
+
+def too_many(what: str) -> InputError:
+    """Return the refusal of a reader that stopped counting `what`, such as "rows", past the limit."""
+    return InputError(
+        f"There are too many {what}: the limit is {MAX_SIDE} × {MAX_SIDE} bixels. "
+        "Crop the field or use larger bixels."
+    )
+
+
+def damaged(kind: str) -> InputError:
+    return InputError(f"The {kind} is damaged or cut off. Copy or save it again.")

@@ -1,0 +1,125 @@
+"""Opening a file, choosing from what it holds, and making a field of it."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import stat
+from collections.abc import Sequence
+from pathlib import Path
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.formats import FORMATS
+from mlcseg_gui.files.limits import MAX_FILE_BYTES, check_bytes
+from mlcseg_gui.files.samples import sample_names, sample_path
+from mlcseg_gui.files.source import Entry, Sampling, Source
+
+FILE_PATTERNS = tuple(f"*{extension}" for known in FORMATS for extension in known.extensions)
+
+_OPTIONS = {"plan": "beam", "workbook": "sheet", "arrays": "array"}
+_MAX_LISTED = 20
+
+
+def read_field(
+    path: str | os.PathLike[str],
+    *,
+    levels: int | None = None,
+    beam: int | str | None = None,
+    sheet: str | None = None,
+    array: str | None = None,
+    leaf_mm: float | None = None,
+    bixel_mm: float | None = None,
+) -> Field:
+    """Read a field from a file of any format in docs/formats.md, or from the sample of that name.
+
+    `beam` (the DICOM beam number), `sheet` or `array` chooses where the file holds several fields.
+    `levels` scales the field to that maximum, and `leaf_mm` and `bixel_mm` are the height of a row and the
+    width of a column. What was assumed is in the field's `notes`. A file that cannot be used raises
+    InputError.
+    """
+    source = open_source(path)
+    entries = select(source, beam=beam, sheet=sheet, array=array)
+    usable = [entry for entry in entries if entry.problem is None]
+    if not usable:
+        raise InputError(" ".join(dict.fromkeys(entry.problem or "" for entry in entries)))
+    if len(usable) > 1:
+        option = _OPTIONS.get(source.kind)
+        remedy = f"Choose one with {option}= or --{option}" if option else "Keep only the line that you need"
+        raise InputError(f"The file holds {len(usable)} fields: {_listed(usable)}. {remedy}.")
+    return usable[0].make(Sampling(levels, leaf_mm, bixel_mm))
+
+
+def open_source(path: str | os.PathLike[str]) -> Source:
+    """Open a file by its content, whatever its extension. A sample's name serves where no file has it."""
+    name = os.fspath(path)
+    file = Path(name)
+    if not os.path.isfile(name) and name in sample_names():  # noqa: PTH113 (it raises for no name)
+        file = sample_path(name)
+    # A name that the file system cannot decode would fail wherever it is shown or written.
+    return _source(_content(file), file.stem.encode(errors="replace").decode())
+
+
+def source_from_text(text: str, name: str) -> Source:
+    """Open pasted text as if it were a file of that name."""
+    if not text.strip():
+        raise InputError("There is no text to paste. Copy a block of numbers first.")
+    check_bytes(len(text), "The text is")
+    return _source(text.encode(errors="replace"), name)
+
+
+def select(
+    source: Source, *, beam: int | str | None = None, sheet: str | None = None, array: str | None = None
+) -> tuple[Entry, ...]:
+    """Return the entry that is named, or all that the file offers if none is."""
+    option = _OPTIONS.get(source.kind)
+    given = {"beam": beam, "sheet": sheet, "array": array}
+    for name, value in given.items():
+        if value is not None and name != option:
+            other = f", or choose with --{option} from {_listed(source.entries)}" if option else ""
+            raise InputError(f"This file has no {name}s. Leave out --{name}{other}.")
+    if option is None or given[option] is None:
+        return source.entries
+    wanted, known = str(given[option]), source.entries + source.minor
+    found = [entry for entry in known if entry.key == wanted]
+    found = found or [entry for entry in known if entry.key.strip().casefold() == wanted.strip().casefold()]
+    if not found:
+        raise InputError(f"There is no {option} {wanted!r}. Choose one of {_listed(source.entries)}.")
+    return tuple(found)
+
+
+def _content(file: Path) -> bytes:
+    try:
+        status = file.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("This is a folder. Choose a file in it.")
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("This is a device or a pipe, which may never end. Save its content as a file.")
+        check_bytes(status.st_size)
+        with file.open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)  # it may have grown since
+    except InputError:
+        raise
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise InputError(
+            f"There is no file or sample {str(file)!r}. Check the path; 'mlcseg samples' lists the samples."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be read ({error.strerror}). Check its permissions, or close it elsewhere."
+        ) from None
+    check_bytes(len(data))
+    if not data:
+        raise InputError("The file is empty. Copy or save it again.")
+    return data
+
+
+def _source(data: bytes, name: str) -> Source:
+    known = next(known for known in FORMATS if known.matches(data))
+    return known.read(data, Origin(name, hashlib.sha256(data).hexdigest()))
+
+
+def _listed(entries: Sequence[Entry]) -> str:
+    names = [e.label if e.label.startswith(e.key) else f"{e.key} ({e.label})" for e in entries[:_MAX_LISTED]]
+    return ", ".join(names) + (f" and {len(entries) - len(names)} more" if len(entries) > len(names) else "")

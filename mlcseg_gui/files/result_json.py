@@ -1,0 +1,98 @@
+"""The result file: one JSON document, or one a line. docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.result import (
+    EDIT_STEP,
+    EDITED,
+    OPTIMIZE_STEP,
+    PAPER_STEPS,
+    RESULT_FORMAT,
+    RESULT_VERSION,
+    SEQUENCE_STEP,
+    Result,
+    Step,
+)
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.source import Source, Workspace
+from mlcseg_gui.files.stored import parts
+from mlcseg_gui.files.stored.documents import Inconsistent, check_version, documents, typed, whole
+from mlcseg_gui.files.text.decoding import decode
+
+_STEPS = {"paper": PAPER_STEPS, "optimized": (*PAPER_STEPS, OPTIMIZE_STEP), EDITED: (EDIT_STEP,)}
+
+
+def results_json(results: Sequence[Result]) -> bytes:
+    return "".join(json.dumps(result.to_dict()) + "\n" for result in results).encode()
+
+
+def workspace_of(result: Result, pins: Sequence[Result] = ()) -> Workspace:
+    """Return the workspace that shows a result, with the settings that it records."""
+    options = Options(result.method if result.method in METHODS else Options().method, result.budget)
+    return Workspace(result.field, result.constraints, options, result, tuple(pins))
+
+
+def read(data: bytes, origin: Origin) -> Source:
+    entries = []
+    for number, document in enumerate(documents(decode(data)), 1):
+        try:
+            result = _result(document, origin)
+        except InputError as error:
+            raise InputError(f"Result {number}: {error}" if number > 1 else str(error)) from None
+        label = f"{result.field.name}, {result.method}, {result.constraints.setting}"
+        entries.append(parts.stored_entry(str(number), label, workspace_of(result)))
+    return Source("result", tuple(entries))
+
+
+def _result(document: Any, origin: Origin) -> Result:
+    if not isinstance(document, dict) or document.get("format") != RESULT_FORMAT:
+        raise InputError(
+            "This JSON is not an mlcseg result or workspace. "
+            "Open one of those, or save the matrix alone, as [[1, 2], [3, 4]]."
+        )
+    check_version(document, "result", RESULT_VERSION)
+    field = replace(parts.read_field(document, origin.name), checksum=origin.checksum)
+    segments = tuple(_segment(s, field.shape) for s in typed(document.get("segments"), "segments", list))
+    result = parts.checked_result(document, field, _steps(document, segments))
+    if whole(document.get("delivery_time"), "delivery_time") != result.delivery_time:
+        raise Inconsistent(f"delivery_time is not {result.delivery_time}, the sum of the weights")
+    if typed(document.get("legal", False), "legal", bool) and not result.legal:
+        raise Inconsistent("it calls the plan legal, but a segment breaks the constraints")
+    return result
+
+
+def _segment(value: Any, shape: tuple[int, int]) -> Segment:
+    segment = typed(value, "segments", dict)
+    leaves = typed(segment.get("leaves"), "leaves", list)
+    if len(leaves) != shape[0]:
+        raise Inconsistent(f"'leaves' must have an entry for each of the {shape[0]} rows")
+    for pair in leaves:
+        if pair is not None:
+            if len(typed(pair, "leaves", list)) != 2:
+                raise Inconsistent("an open row must have a first and a last column")
+            whole(pair[1], "leaves", whole(pair[0], "leaves", 1, shape[1]), shape[1])
+    return Segment.from_leaves(leaves, whole(segment.get("weight"), "weight", 1, parts.MAX_WEIGHT))
+
+
+def _steps(document: dict[str, Any], segments: tuple[Segment, ...]) -> tuple[Step, ...]:
+    total_change = whole(document.get("total_change"), "total_change")
+    usual = _STEPS.get(parts.read_method(document), (SEQUENCE_STEP,))
+    listed = [typed(step, "steps", dict) for step in typed(document.get("steps") or [], "steps", list)]
+    changes = [whole(step.get("total_change"), "total_change") for step in listed] or [total_change]
+    if changes[-1] != total_change:
+        raise Inconsistent("the last step's total_change is not the result's")
+    names: Sequence[Any] = [step.get("name") for step in listed]
+    if not names or any(name not in parts.STEP_NAMES for name in names):
+        # Another program may call the steps otherwise. Their order tells which they are, if all are there.
+        names, changes = (usual, changes) if len(changes) == len(usual) else (usual[-1:], changes[-1:])
+    *earlier, last = (Step(name, change) for name, change in zip(names, changes, strict=True))
+    return (*earlier, replace(last, segments=segments))

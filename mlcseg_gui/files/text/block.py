@@ -1,0 +1,184 @@
+"""Finding the block of intensities among titles, labels and empty cells."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from statistics import mode
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import check_size
+from mlcseg_gui.files.text.cells import Cell, Row, decimal_mark, is_word, value_of
+from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, stem
+
+Place = Callable[[int, int], str]  # names a cell in the file, from a row's number and a column
+
+
+@dataclass(frozen=True)
+class Block:
+    """The intensities, where they were found, and what was assumed."""
+
+    values: NDArray[np.float64]
+    rows: Sequence[Row]
+    columns: range
+    notes: tuple[str, ...]
+
+
+def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None) -> Block:
+    """Read the one block of numbers in `rows`. The notes never quote a title, which may name a patient."""
+    titles, body = _split(rows)
+    notes = []
+    if titles:
+        notes.append(f"Skipped {_count(len(titles), 'title or header line')} above the numbers.")
+    body = _with_corner(body)
+    filled = [row for row in body if row.cells]
+    columns = range(min(row.start for row in filled), max(row.end for row in filled))
+    header = None
+    if titles:
+        columns, header = _header(titles[-1], body, columns)
+    top, left = _edges(body, columns)
+    has_header, has_labels = find_labels(top[1:], left[1:], top[0], header)
+    if has_header:
+        body = body[1:]
+        notes.append("Skipped the first row of numbers as column labels.")
+    if has_labels:
+        # Spaces cut a label such as "Row 1" in two.
+        repeated = len(left) > 1 and len(set(left)) == 1 and len(columns) > 2
+        columns = columns[2 if repeated and counts(_edges(body, columns[1:])[1]) else 1 :]
+        notes.append("Skipped the first column as row labels.")
+    for line, cells, skipped in zip(
+        ("row", "column"), _edges(body, columns), (has_header or header, has_labels), strict=True
+    ):
+        if not skipped and len(cells) > 3 and counts(cells):
+            notes.append(f"The first {line} counts upwards and was read as intensities, not as labels.")
+    block = read_block(body, columns, place, usual_mark)
+    return replace(block, notes=(*notes, *block.notes))
+
+
+def read_block(rows: Sequence[Row], columns: range, place: Place, usual_mark: str | None) -> Block:
+    """Read exactly these rows and columns, or name the first cell that is no intensity."""
+    check_size(len(rows), len(columns))
+    mark = decimal_mark((c for row in rows for j, c in row.cells.items() if j in columns), usual_mark)
+    values, empty = np.zeros((len(rows), len(columns))), []
+    for i, row in enumerate(rows):
+        for j, column in enumerate(columns):
+            if (cell := row.cells.get(column)) is None:
+                empty.append((i, j))
+            elif (value := value_of(cell, mark)) is not None and 0 <= value < math.inf:
+                values[i, j] = value
+            else:
+                raise InputError(
+                    f"Row {i + 1}, column {j + 1} ({place(row.number, column)}) {_fault(cell, value)}. "
+                    "An intensity must be a number of at least 0."
+                )
+    _check_lengths(rows, columns, place)
+    notes = ["Commas were read as decimal marks."] if mark == "," else []
+    if empty:
+        where = f"{'the first ' * (len(empty) > 1)}at row {empty[0][0] + 1}, column {empty[0][1] + 1}"
+        notes.append(f"Read {_count(len(empty), 'empty cell')} as 0, {where}.")
+    return Block(values, rows, columns, tuple(notes))
+
+
+def _split(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
+    """Return the titles, and the rows from the first that is no title to the last that is filled."""
+    filled = [k for k, row in enumerate(rows) if row.cells]
+    numeric = [rows[k] for k in filled if not all(map(is_word, rows[k].cells.values()))]
+    if not numeric:
+        raise InputError("There are no numbers in it. A field is a block of numbers, a row to a line.")
+    # Titles come first, so the lower rows show what a row of the block looks like.
+    model = max(numeric[len(numeric) // 2 :], key=lambda row: sum(not is_word(c) for c in row.cells.values()))
+    first = next(k for k in filled if rows[k] is model or not _is_title(rows[k], model))
+    return [row for row in rows[:first] if row.cells], list(rows[first : filled[-1] + 1])
+
+
+def _is_title(row: Row, model: Row) -> bool:
+    """Tell a title, which may hold numbers, from a row of the block, which may hold a mistyped one."""
+    words = sum(map(is_word, row.cells.values()))
+    numbers = len(row.cells) - words
+    if not words or not numbers:
+        return bool(words)
+    opening, label = row.cells[row.start], model.cells[model.start]
+    if not is_word(opening):
+        return row.end != model.end and words >= numbers
+    if row.end == model.end:
+        return words > numbers + is_word(label)
+    if is_word(label):
+        return stem(opening) != stem(label) and words >= numbers
+    return words >= numbers or row.end < model.end - 1 or words > 1
+
+
+def _with_corner(body: list[Row]) -> list[Row]:
+    """Restore the empty corner of numbered rows and columns, which aligned spaces do not mark."""
+    first, *rest = body
+    if first.length is None or not rest or any(row.end != first.end + 1 for row in rest):
+        return body
+    top, left = list(first.cells.values()), [row.cells.get(0) for row in rest]
+    if len(top) > 1 and (are_axes(top, left) or (counts(top) and all(map(is_word, left)))):
+        return [Row(first.number, dict(enumerate(top, 1)), rest[0].length), *rest]
+    return body
+
+
+def _header(title: Row, body: Sequence[Row], columns: range) -> tuple[range, list[Cell | None] | None]:
+    """Return the block's columns, and the last title's cell for each if that title is a header."""
+    if len(title.cells) != title.end - title.start:
+        return columns, None
+    if title.start == columns.start and title.end == columns.stop - 1 and len(title.cells) > 1:
+        # R and aligned spaces leave out the corner.
+        left = _edges(body, columns)[1]
+        if title.length is not None and len(left) > 1 and counts(left) and _is_series(title):
+            return columns, [None, *title.cells.values()]
+    if title.start > columns.start + 1 or title.end < columns.stop:
+        return columns, None
+    if _is_series(title) and all((row.length or title.end) >= title.end for row in body):
+        columns = range(min(title.start, columns.start), title.end)  # a named column may be empty
+    if title.start < columns.start or title.end > columns.stop:
+        return columns, None
+    return columns, [title.cells.get(column) for column in columns]
+
+
+def _is_series(row: Row) -> bool:
+    return len({stem(cell) for cell in row.cells.values()}) == 1
+
+
+def _edges(rows: Sequence[Row], columns: range) -> tuple[list[Cell | None], list[Cell | None]]:
+    return [rows[0].cells.get(j) for j in columns], [row.cells.get(columns.start) for row in rows]
+
+
+def _check_lengths(rows: Sequence[Row], columns: range, place: Place) -> None:
+    lengths = {i: row.length for i, row in enumerate(rows) if row.length is not None and row.cells}
+    # Where every full row ends in a separator, a row with one separator fewer has lost a value.
+    full = [length for i, length in lengths.items() if rows[i].end >= columns.stop]
+    needed = min(full) if len(full) > 1 else columns.stop
+    short = [i for i, length in lengths.items() if length < needed]
+    if not short:
+        return
+    usual = mode(rows[i].end for i in lengths)
+    if usual < columns.stop and Counter(rows[i].end for i in lengths)[usual] > len(full):
+        i = next(i for i in lengths if rows[i].end > usual)
+        column, fault = usual, f"is one too many: most rows have {_count(usual - columns.start, 'value')}"
+    else:
+        i = short[0]
+        column, fault = (
+            rows[i].end,
+            f"is missing: the row is short of the {len(columns)} values of the others",
+        )
+    raise InputError(
+        f"Row {i + 1}, column {column - columns.start + 1} ({place(rows[i].number, column)}) {fault}. "
+        "Make all rows equally long."
+    )
+
+
+def _fault(cell: Cell, value: float | None) -> str:
+    if value is None:
+        text = str(cell)
+        return f"is {text[:20] + '…' * (len(text) > 20)!r}, which is not a number"
+    return f"is {'negative' if value < 0 else 'not a finite number'} ({value:g})"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,76 @@
+"""A matrix as MATLAB, Python, NumPy or JSON writes it. It is parsed, never evaluated."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import MAX_SIDE
+from mlcseg_gui.files.limits import too_many
+from mlcseg_gui.files.text.block import Block, read_block
+from mlcseg_gui.files.text.cells import Cell, Row
+from mlcseg_gui.files.text.decoding import HEAD_BYTES
+from mlcseg_gui.files.text.delimited import clean
+
+_MAX_CHARACTERS = 128 * MAX_SIDE**2  # even a number to a line, deeply indented, takes less
+
+_OPENING = re.compile(
+    r"^[ \t]*+(?:[\w.]++[ \t]*+=\s*+)?(?:[\w.]++\(\s*+)*+"
+    r"(?=\[(?:\s|\.\.\.|[#%].*+)*+(?:[\[\]\d+-]|\.\d|nan|inf))",
+    re.MULTILINE | re.IGNORECASE,
+)
+_COMMENT = re.compile(r"(?<!\d)%.*|#.*")
+_CONTINUATION = re.compile(r"\.\.\.[ \t]*\n")
+_ENDING = re.compile(r"(?:[\s,;)]|dtype\s*=\s*[\w.'\"]+)*+")
+_INNERMOST = re.compile(r"\[([^\[\]]*+)\]")
+_CELL = re.compile(r"[^\s,]+")
+
+
+def read_brackets(text: str) -> Block | None:
+    """Return the matrix in brackets, or None if the text has no such form."""
+    if not (opening := _OPENING.search(text, 0, HEAD_BYTES)):
+        return None
+    before = _COMMENT.sub("", text[: opening.start()])
+    if re.search(r"^[\d \t.,;]*\d[\d \t.,;]*$", before, re.MULTILINE):
+        return None  # numbers stand above it, and must not be passed over as a title
+    if len(text) > _MAX_CHARACTERS:
+        raise too_many("values")
+    body = _COMMENT.sub("", text[opening.end() :])
+    if body.count("[") != body.count("]"):
+        raise InputError("The brackets do not match, so the matrix may be cut off. Copy all of it again.")
+    end = body.rindex("]") + 1
+    if "=" in body[:end] or not _ENDING.fullmatch(body, end):
+        raise InputError(
+            "Something follows the matrix, such as a second matrix or an operator. Keep only the one matrix."
+        )
+    rows = []
+    for number, line in enumerate(_row_texts(body[:end]), 1):
+        found = islice(_CELL.finditer(line), MAX_SIDE + 1)
+        cells: dict[int, Cell] = {j: clean(cell[0]) for j, cell in enumerate(found)}
+        if number > MAX_SIDE or len(cells) > MAX_SIDE:
+            raise too_many("rows" if number > MAX_SIDE else "columns")
+        if not cells:
+            raise InputError(f"Row {number} is empty from column 1. Make all rows equally long.")
+        rows.append(Row(number, cells, len(cells)))
+    if not rows:
+        raise InputError("The matrix is empty: it needs at least one row and one column.")
+    block = read_block(rows, range(max(row.end for row in rows)), lambda *_: "in the brackets", ".")
+    notes = ("Skipped the text above the matrix.",) if before.strip() else ()
+    return Block(block.values, rows, block.columns, notes + block.notes)
+
+
+def _row_texts(body: str) -> Iterator[str]:
+    if body.count("[") == 1:
+        joined = _CONTINUATION.sub(" ", body[1:-1])
+        return (row[0] for row in re.finditer(r"[^;\s][^;\n]*", joined))
+    if body.count("[") > MAX_SIDE + 1:
+        raise too_many("rows")
+    if not re.fullmatch(r"\[[\s,;]*\]|[\s,]*", _INNERMOST.sub("", body)) or re.search(
+        r";[^\[]*\]\s*\S", body
+    ):
+        raise InputError(
+            "The brackets do not hold a plain list of rows. Write the whole matrix as [[1, 2], [3, 4]]."
+        )
+    return (row[1] for row in _INNERMOST.finditer(body))

@@ -1,0 +1,105 @@
+"""Telling a header row and a label column from intensities, where they are numbers too."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.files.text.cells import Cell, is_word, value_of
+
+Cells = Sequence[Cell | None]
+
+_AXIS = re.compile(
+    r"(?i)\W*(rows?|leaf|leaves|pair|index|idx|id|no|nr|y|pos|position|unnamed|label|zeile|x\W+y)(\b|_).*|\W+"
+)
+
+
+def find_labels(top: Cells, left: Cells, corner: Cell | None, header: Cells | None) -> tuple[bool, bool]:
+    """Say whether a block's first row, and whether its first column, are labels.
+
+    `top` and `left` are that row and column without their `corner`. `header` is the row of words above
+    the block, if there is one.
+    """
+    column = [corner, *left]
+    if (
+        top
+        and all(is_word(cell) for cell in column if cell is not None)
+        and any(map(is_word, left or column))
+    ):
+        if header is not None or not left:
+            return False, True
+        return _are_labels(top, corner, left, "row"), True
+    if header is not None:
+        return False, bool(top) and _are_labels(column, header[0], header[1:], "column")
+    if not top or not left or not (corner is None or is_word(corner)):
+        return False, False
+    if are_axes(top, left):
+        return True, True
+    ordered = bool(_steps(top) and _steps(left))
+    if is_word(corner):
+        named = ordered and bool(_AXIS.fullmatch(str(corner)))
+        return named, named
+    if (ordered and min(len(top), len(left)) >= 3) or any(len(a) >= 3 and counts(a) for a in (top, left)):
+        raise InputError(
+            "Under an empty corner, the first row and column may be labels or intensities. "
+            "Write 0 in the corner if they are intensities, or delete them if they are labels."
+        )
+    return False, False
+
+
+def are_axes(top: Cells, left: Cells) -> bool:
+    """Say whether two runs of numbers are beyond doubt the numbers or positions of columns and rows."""
+    across, down = _steps(top), _steps(left)
+    if across is None or down is None:
+        return False
+    if (counts(top) and counts(left)) or _has_negative(top) or _has_negative(left):
+        return True
+    even = all(math.isclose(abs(step), abs(across[0])) for step in across + down) if across else False
+    return even and min(len(across), len(down)) >= 2
+
+
+def counts(cells: Cells) -> bool:
+    """Say whether the cells count up from 0 or 1."""
+    values = [value_of(cell) for cell in cells]
+    return any(values == list(range(first, first + len(values))) for first in (0, 1))
+
+
+def stem(cell: Cell | None) -> str:
+    """Return what the labels of a series share: "c" for c1 and c2, and nothing for A and B."""
+    return re.sub(r"[-+−\d.,\s]+|^[A-Z]{1,2}$|^[a-z]$", "", str(cell))
+
+
+def _are_labels(numbers: Cells, corner: Cell | None, words: Cells, line: str) -> bool:
+    """Judge the first row or column by its own label, `corner`, among the `words` that label the others."""
+    if corner is None:
+        return True
+    stems = {stem(word) for word in words}
+    if _steps(numbers) is None or stem(corner) in stems:
+        return False
+    if _AXIS.fullmatch(str(corner)) or (len(numbers) > 1 and _has_negative(numbers)):
+        return True
+    if len(numbers) < 3 or not counts(numbers):
+        return False
+    if len(stems) == 1:
+        return True
+    raise InputError(
+        f"The first {line} counts upwards, so it may be labels or intensities. Delete it if it is labels, "
+        "or delete the words around the numbers if it is not."
+    )
+
+
+def _steps(cells: Cells) -> list[float] | None:
+    """Return the differences of numbers that only rise or only fall, and None for any other cells."""
+    values = [value for cell in cells if (value := value_of(cell)) is not None]
+    steps = [b - a for a, b in pairwise(values)]
+    ordered = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return steps if ordered and len(values) == len(cells) else None
+
+
+def _has_negative(cells: Cells) -> bool:
+    # One negative number among a few is more likely a bad intensity, which must be reported.
+    values = [value_of(cell) or 0 for cell in cells]
+    return min(values) < 0 and (len(values) > 2 or (len(values) == 2 and sum(values) <= 0))

@@ -1,0 +1,210 @@
+"""The workspace file: all that the window holds, as one JSON document. docs/formats.md describes it.
+
+Fields and segments recur from result to result and from step to step, so each is listed once and then
+named by its index.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from os import PathLike
+from typing import Any, get_args
+
+import numpy as np
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.result import Event, EventKind, Result, Step
+from mlcseg_gui.core.segment import Segment, Span
+from mlcseg_gui.files.atomic import write_atomically
+from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.limits import MAX_FILE_BYTES, MAX_FILE_MB
+from mlcseg_gui.files.source import Source, Workspace
+from mlcseg_gui.files.stored import parts
+from mlcseg_gui.files.stored.documents import (
+    MAX_WHOLE,
+    Inconsistent,
+    check_version,
+    documents,
+    one_of,
+    real,
+    typed,
+    whole,
+)
+from mlcseg_gui.files.text.decoding import decode
+
+WORKSPACE_FORMAT = "mlcseg-workspace"
+WORKSPACE_VERSION = 1
+
+_EVENT_KINDS = get_args(EventKind)
+
+
+def save_workspace(path: str | PathLike[str], workspace: Workspace) -> None:
+    write_atomically(path, workspace_bytes(workspace))
+
+
+def workspace_bytes(workspace: Workspace) -> bytes:
+    """Return the file's content, or raise InputError rather than give a file that would not reopen."""
+    fields = {workspace.field: 0}
+    result = None if workspace.result is None else _result_dict(workspace.result, fields)
+    pins = [_result_dict(pin, fields) for pin in workspace.pins]
+    document = {
+        "format": WORKSPACE_FORMAT,
+        "version": WORKSPACE_VERSION,
+        "constraints": workspace.constraints.to_dict(),
+        "options": asdict(workspace.options),
+        "view": dict(workspace.view),
+        "fields": [asdict(field) for field in fields],
+        "result": result,
+        "pins": pins,
+    }
+    data = json.dumps(document, separators=(",", ":"), default=_plain).encode() + b"\n"
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(
+            f"The workspace would be larger than the limit of {MAX_FILE_MB} MB, and could not be opened "
+            "again. Remove pinned results, use fewer levels, or export the plan instead."
+        )
+    try:
+        read(data, Origin(workspace.field.name, checksum=""))
+    except InputError as error:
+        raise InputError(
+            f"The workspace was not saved, as it would not open again ({error.args[0]}). "
+            "Export the plan instead."
+        ) from None
+    return data
+
+
+def read(data: bytes, origin: Origin) -> Source:
+    first, *more = documents(decode(data))
+    document = typed(first, "workspace", dict)
+    check_version(document, "workspace", WORKSPACE_VERSION)
+    fields = [_field(field) for field in typed(document.get("fields"), "fields", list)]
+    if more or not fields or document.get("format") != WORKSPACE_FORMAT:
+        raise Inconsistent("it does not hold one workspace with a field")
+    workspace = Workspace(
+        fields[0],
+        parts.read_constraints(document.get("constraints"), fields[0]),
+        _options(document.get("options")),
+        None if document.get("result") is None else _result(document["result"], fields),
+        tuple(_result(pin, fields) for pin in typed(document.get("pins"), "pins", list)),
+        typed(document.get("view"), "view", dict),
+    )
+    return Source("workspace", (parts.stored_entry("1", workspace.field.name, workspace),))
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise TypeError(f"A workspace cannot hold a {type(value).__name__}.")
+
+
+def _result_dict(result: Result, fields: dict[Field, int]) -> dict[str, Any]:
+    table: dict[Segment, int] = {}
+
+    def indices(segments: Iterable[Segment]) -> list[int]:
+        return [table.setdefault(segment, len(table)) for segment in segments]
+
+    steps = [
+        {
+            "name": step.name,
+            "total_change": step.total_change,
+            "segments": None if step.segments is None else indices(step.segments),
+            "approximation": step.approximation,
+            "events": [(e.kind, e.change, indices(e.before), indices(e.after), e.row) for e in step.events],
+        }
+        for step in result.steps
+    ]
+    return {
+        "field": fields.setdefault(result.field, len(fields)),
+        "constraints": result.constraints.to_dict(),
+        "method": result.method,
+        "budget": asdict(result.budget),
+        "lower_bound": result.lower_bound,
+        "bound_kind": result.bound_kind,
+        "segments": [(segment.weight, segment.top, *segment.spans) for segment in table],
+        "steps": steps,
+    }
+
+
+def _field(value: Any) -> Field:
+    document = typed(value, "fields", dict)
+    checksum = document.get("checksum")
+    return replace(
+        parts.read_field(document, "field"),
+        scale=real(document.get("scale"), "scale", 0),
+        rounding_error=real(document.get("rounding_error"), "rounding_error", 0),
+        notes=tuple(typed(note, "notes", str) for note in typed(document.get("notes"), "notes", list)),
+        checksum=None if checksum is None else typed(checksum, "checksum", str),
+    )
+
+
+def _options(value: Any) -> Options:
+    options = typed(value, "options", dict)
+    limit = options.get("time_limit")
+    return Options(
+        one_of(options.get("method"), "method", tuple(METHODS)),
+        parts.read_budget(options.get("budget")),
+        options.get("seed", 0),
+        None if limit is None else real(limit, "time_limit", 0),
+    )
+
+
+def _result(value: Any, fields: list[Field]) -> Result:
+    document = typed(value, "result", dict)
+    field = fields[whole(document.get("field"), "field", 0, len(fields) - 1)]
+    table = [_segment(segment, field.shape) for segment in typed(document.get("segments"), "segments", list)]
+    steps = tuple(_step(step, table, field.shape[0]) for step in typed(document.get("steps"), "steps", list))
+    return parts.checked_result(document, field, steps)
+
+
+def _segment(value: Any, shape: tuple[int, int]) -> Segment:
+    if not 2 <= len(typed(value, "segments", list)) <= shape[0] + 2:
+        raise Inconsistent("a segment must have a weight, a top row and no more rows than the field")
+    weight, top, *spans = value
+    return Segment(
+        whole(top, "top row", 0, shape[0] - len(spans)),
+        tuple(None if span is None else _span(span, shape[1]) for span in spans),
+        whole(weight, "weight", 1, parts.MAX_WEIGHT),
+    )
+
+
+def _span(value: Any, columns: int) -> Span:
+    match value:
+        case [int(left), int(right)] if 0 <= left <= right < columns:
+            return left, right
+    raise Inconsistent("an open row must have a first and a last column inside the field")
+
+
+def _step(value: Any, table: list[Segment], rows: int) -> Step:
+    step = typed(value, "steps", dict)
+    segments, approximation = step.get("segments"), step.get("approximation")
+    if segments is not None and approximation is not None:
+        raise Inconsistent("a step has both segments and an approximation")
+    return Step(
+        one_of(step.get("name"), "step name", parts.STEP_NAMES),
+        whole(step.get("total_change"), "total_change"),
+        None if segments is None else _look_up(segments, table),
+        None if approximation is None else parts.read_matrix(approximation, "approximation"),
+        tuple(_event(event, table, rows) for event in typed(step.get("events"), "events", list)),
+    )
+
+
+def _event(value: Any, table: list[Segment], rows: int) -> Event:
+    if len(typed(value, "events", list)) != len(Event._fields):
+        raise Inconsistent(f"an event must have {len(Event._fields)} parts")
+    kind, change, before, after, row = value
+    return Event(
+        one_of(kind, "event", _EVENT_KINDS),
+        whole(change, "change", -MAX_WHOLE),
+        _look_up(before, table),
+        _look_up(after, table),
+        None if row is None else whole(row, "row", 0, rows - 1),
+    )
+
+
+def _look_up(indices: Any, table: list[Segment]) -> tuple[Segment, ...]:
+    return tuple(table[whole(k, "segment", 0, len(table) - 1)] for k in typed(indices, "segments", list))
