@@ -39,17 +39,14 @@ class Candidate:
 
 def matrix_entry(key: str, values: NDArray[Any], origin: Origin, notes: Sequence[str] = ()) -> Entry:
     """Make the entry for a matrix without geometry, or raise InputError if it is no field."""
-    field = _field(values, origin, tuple(notes), Sampling())
+    with np.errstate(all="ignore"):  # a value that no float can hold is refused with its place
+        field = _field(values, origin, tuple(notes), Sampling())
     return Entry(
         key,
         f"{key} ({field.shape[0]} × {field.shape[1]})",
         partial(_field, values, origin, tuple(notes)),
         needs_sampling=not np.array_equal(field.matrix, values),
     )
-
-
-def refused_entry(key: str, problem: str) -> Entry:
-    return Entry(key, key, partial(_refuse, problem), problem)
 
 
 def shape_problem(key: str, shape: Sequence[int]) -> Candidate | None:
@@ -68,6 +65,10 @@ def shape_problem(key: str, shape: Sequence[int]) -> Candidate | None:
     return None
 
 
+def not_numbers(key: str, what: str, *, minor: bool = True) -> Candidate:
+    return Candidate(key, problem=f"It holds {what}. Save a plain matrix of real numbers.", minor=minor)
+
+
 def array_candidate(key: str, array: NDArray[Any]) -> Candidate:
     """Make the candidate for an array that has no `shape_problem`."""
     notes = []
@@ -76,8 +77,7 @@ def array_candidate(key: str, array: NDArray[Any]) -> Candidate:
         array = array.squeeze()
     if array.ndim == 1:
         notes.append("A vector was read as one row.")
-    with np.errstate(all="ignore"):  # what is not finite is refused later, with its place
-        values = np.atleast_2d(array).astype(np.float64)
+    values = np.atleast_2d(array).copy()  # a view would keep the whole file in memory
     return Candidate(key, values, tuple(notes), minor=min(values.shape) == 1)
 
 
@@ -107,7 +107,8 @@ def _entry(candidate: Candidate, noun: str, origin: Origin, count: int) -> Entry
             return matrix_entry(key, candidate.values, origin, notes)
         except InputError as error:
             problem = str(error)
-    return refused_entry(key, f"{noun.capitalize()} '{key}': {problem}")
+    problem = f"{noun.capitalize()} '{key}': {problem}"
+    return Entry(key, key, partial(_refuse, problem), problem)
 
 
 def _field(values: NDArray[Any], origin: Origin, notes: tuple[str, ...], sampling: Sampling) -> Field:

@@ -81,8 +81,8 @@ FORMATS = (
         _starts(b"MATLAB 7.3", b"\x89HDF"),
         _refusal("This is a MATLAB 7.3 or HDF5 file. In MATLAB, save it with save('field.mat', 'A', '-v7')."),
     ),
-    Format(_is_matlab_5, _module("matlab"), (".mat",)),
-    Format(_is_matlab_4, _module("matlab_4")),
+    Format(_is_matlab_5, _module("matlab.version_5"), (".mat",)),
+    Format(_is_matlab_4, _module("matlab.version_4")),
     Format(
         _starts(b"\xd0\xcf\x11\xe0"),
         _refusal(

@@ -5,6 +5,7 @@ from mlcseg_gui.core.field import MAX_SIDE
 
 MAX_FILE_MB = 64
 MAX_FILE_BYTES = MAX_FILE_MB * 2**20
+MAX_PARTS = 10_000
 
 
 def check_bytes(size: int, subject: str = "The file is") -> None:
@@ -13,6 +14,15 @@ def check_bytes(size: int, subject: str = "The file is") -> None:
         raise InputError(
             f"{subject} larger than the limit of {MAX_FILE_MB} MB. Save the one field that you need "
             f"in a file of its own, with at most {MAX_SIDE} × {MAX_SIDE} bixels."
+        )
+
+
+def check_parts(count: int) -> None:
+    """Refuse a file of very many arrays or members, each of which takes time however small it is."""
+    if count > MAX_PARTS:
+        raise InputError(
+            f"The file has more than the limit of {MAX_PARTS} arrays or parts. "
+            "Save the one field that you need in a file of its own."
         )
 
 

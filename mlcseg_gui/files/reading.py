@@ -12,7 +12,7 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.files.entries import Origin
 from mlcseg_gui.files.formats import FORMATS
-from mlcseg_gui.files.limits import MAX_FILE_BYTES, check_bytes
+from mlcseg_gui.files.limits import check_bytes
 from mlcseg_gui.files.samples import sample_names, sample_path
 from mlcseg_gui.files.source import Entry, Sampling, Source
 
@@ -97,8 +97,7 @@ def _content(file: Path) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise InputError("This is a device or a pipe, which may never end. Save its content as a file.")
         check_bytes(status.st_size)
-        with file.open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)  # it may have grown since
+        data = file.read_bytes()
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError, ValueError):
@@ -109,7 +108,6 @@ def _content(file: Path) -> bytes:
         raise InputError(
             f"The file cannot be read ({error.strerror}). Check its permissions, or close it elsewhere."
         ) from None
-    check_bytes(len(data))
     if not data:
         raise InputError("The file is empty. Copy or save it again.")
     return data
