@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import accumulate
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.paper.ledger import Ledger
-from mlcseg_gui.core.paper.shapes import Checkpoint, keeps_gap, overlap, paced, part, span, spans_of
+from mlcseg_gui.core.paper.shapes import Checkpoint, keeps_gap, paced, part, span, spans_of
 from mlcseg_gui.core.result import Event
 from mlcseg_gui.core.segment import Segment, Span
 
@@ -61,13 +62,18 @@ def _join_all(
     joined: set[int] = set()
 
     def extend(upper: Segment) -> Event | None:
-        last = spans_of(upper)[-1]
+        left, right = spans_of(upper)[-1]
         groups = waiting[upper.bottom + distance]
-        near = [group for first, group in groups.items() if group and overlap(last, first) >= g1]
+        # All spans are g1 wide, so two overlap by g1 if each reaches that far past the other's start.
+        last_start, first_end = right - g1 + 1, left + g1 - 1
+        near = [group for (start, end), group in groups.items() if start <= last_start and end >= first_end]
         refused = None
-        for place in sorted(place for group in near for place in group):
+        for place in heapq.merge(*near):
             if (lower := plan[place]) is not refused and (event := join(upper, lower)):
-                groups[spans_of(lower)[0]].remove(place)
+                first = spans_of(lower)[0]
+                groups[first].remove(place)
+                if not groups[first]:
+                    del groups[first]
                 joined.add(place)
                 return event
             refused = lower

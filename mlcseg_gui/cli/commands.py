@@ -1,0 +1,6 @@
+"""The table of commands. Each is the `command` of the module of its name, imported only when it is run."""
+
+COMMANDS = {
+    "segment": "Segment files and print a table.",
+    "samples": "List the samples; a name serves as FILE.",
+}

@@ -1,0 +1,97 @@
+"""Results as a table for the terminal."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import click
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from mlcseg_gui.cli.terminal import printable
+from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.validator import RULES, violations
+
+NARROWEST_NAME = 10
+COLUMN_GAP = 2
+
+
+def print_results(results: Sequence[Result]) -> None:
+    methods = dict.fromkeys(result.method for result in results)
+    rows = [_cells(result) for result in results]
+    for row in rows:
+        if len(methods) == 1:
+            del row["Method"]
+        if all(result.legal for result in results):
+            del row["Illegal"]
+    print_table(rows)
+    if len(methods) == 1:
+        method = results[0].method
+        click.echo(f"Method: {METHODS[method].label if method in METHODS else printable(method)}")
+    for result in results:
+        for remark in _remarks(result):
+            click.echo(printable(f"{result.field.name} at {result.constraints.setting}: {remark}"))
+
+
+def print_table(rows: Sequence[dict[str, str]]) -> None:
+    """Print rows that share their keys. The first column is a name; the others are figures, never cut.
+
+    A terminal too narrow for the figures gets a paragraph for each row, and a pipe gets whole lines.
+    """
+    console = Console(highlight=False)
+    name, *figures = rows[0]
+    widths = {key: max(cell_len(key), *(cell_len(printable(row[key])) for row in rows)) for key in rows[0]}
+    figures_width = sum(widths[key] + COLUMN_GAP for key in figures)
+    if not console.is_terminal:
+        console.width = widths[name] + figures_width
+    if console.width - figures_width < min(NARROWEST_NAME, widths[name]):
+        for row in rows:
+            click.echo(
+                "\n  ".join([printable(row[name]), *(f"{key}: {printable(row[key])}" for key in figures)])
+            )
+        return
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
+    table.add_column(Text(name), overflow="fold", width=min(widths[name], console.width - figures_width))
+    for key in figures:
+        table.add_column(Text(key), justify="right", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row.values()))
+    with console.capture() as capture:  # Rich itself would end with status 1 on a closed pipe
+        console.print(table)
+    click.echo(capture.get(), nl=False)
+
+
+def _cells(result: Result) -> dict[str, str]:
+    # The bound is for legal plans, so it says nothing beside an illegal one.
+    bound = "-" if result.lower_bound is None or not result.legal else str(result.lower_bound)
+    return {
+        "Field": result.field.name,
+        "Method": result.method,
+        "Setting": result.constraints.setting,
+        "b_l": str(result.constraints.b_l),
+        "b_r": str(result.constraints.b_r),
+        "Segments": str(len(result.segments)),
+        "Illegal": str(result.illegal_segments),
+        "Time": str(result.delivery_time),
+        "Total change": str(result.total_change),
+        "Of sum": "-" if result.relative_change is None else f"{result.relative_change:.1%}",
+        "Bound": "optimal" if result.optimal else bound,
+    }
+
+
+def _remarks(result: Result) -> Iterator[str]:
+    if result.total_change > result.field.total:
+        yield f"worse than delivering nothing, whose total change is {result.field.total}."
+    if not result.legal:
+        counts = Counter(
+            rule
+            for segment in result.segments
+            for rule in {v.rule for v in violations(segment, result.constraints)}
+        )
+        broken = ", ".join(f"{name} {counts[rule]}" for rule, name in RULES.items() if counts[rule])
+        yield f"segments with a violation, by rule: {broken}."

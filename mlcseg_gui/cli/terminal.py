@@ -1,0 +1,89 @@
+"""Messages, exit statuses and the progress bar. Results go to standard output, and all else to its error."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from mlcseg_gui.core.monitor import SILENT, Monitor
+from mlcseg_gui.core.result import Result
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+BAD_INPUT = 2
+INTERRUPTED = 130  # what a shell reports for SIGINT
+CLOSED_PIPE = 141  # and for SIGPIPE
+
+BAR_DELAY_S = 0.3
+_STAND_INS = {"×": "x", "−": "-", "–": "-", "…": "...", "≤": "<=", "≥": ">=", "²": "2", "’": "'", "°": " deg"}
+
+
+def note(text: str) -> None:
+    click.echo("\n".join(map(printable, text.split("\n"))), err=True)
+
+
+def complain(text: str) -> None:
+    note(f"Error: {text}")
+
+
+def printable(text: str) -> str:
+    """Return a user's text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def tolerate_any_encoding() -> None:
+    """Write a stand-in for each character that the terminal's encoding lacks."""
+
+    def stand_in(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return _STAND_INS.get(error.object[error.start], "?"), error.start + 1
+
+    codecs.register_error("mlcseg", stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="mlcseg")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Monitor]:
+    """Give a monitor that draws a bar on a terminal, once the work has lasted long enough to need one."""
+    if not sys.stderr.isatty():
+        yield SILENT
+        return
+    bar, best, due = _bar(), "", time.monotonic() + BAR_DELAY_S
+    task = bar.add_task(printable(label), total=1)
+
+    def progress(share: float) -> None:
+        nonlocal due
+        if (now := time.monotonic()) >= due:
+            due = now + 0.1
+            bar.update(task, completed=share, description=printable(label) + best)
+            bar.start()
+
+    def improved(result: Result) -> None:
+        nonlocal best
+        best = f": {result.total_change}, bound {result.lower_bound}"
+
+    try:
+        yield Monitor(progress=progress, improved=improved)
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _bar() -> Progress:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    return Progress(
+        *columns, TimeElapsedColumn(), console=Console(stderr=True), transient=True, redirect_stdout=False
+    )

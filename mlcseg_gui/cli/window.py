@@ -1,0 +1,92 @@
+"""mlcseg [FILE]: the window, or the result in the terminal where there is no display."""
+
+from __future__ import annotations
+
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mlcseg_gui.cli import desktop, options
+from mlcseg_gui.cli.commands import COMMANDS
+from mlcseg_gui.cli.paths import check_target
+from mlcseg_gui.cli.terminal import note
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.version import __version__
+from mlcseg_gui.files.samples import OPENING_SAMPLE, sample_names, sample_path
+from mlcseg_gui.model.launch import Launch
+
+QUICK_SUFFIXES = (".csv", ".tsv", ".txt")
+QUICK_BYTES = 100_000
+
+_EPILOG = "\b\nCommands, each with its own --help:\n" + "\n".join(
+    f"  mlcseg {name:<8} {summary}" for name, summary in COMMANDS.items()
+)
+
+
+@click.command(epilog=_EPILOG)
+@click.argument("file", required=False)
+@options.setting_option
+@options.parameter_options
+@options.method_options
+@options.file_options
+@click.option("--screenshot", metavar="OUT.png", type=Path, help="Save the window; needs no display.")
+@click.version_option(__version__, message="mlcseg %(version)s")
+def command(file: str | None, screenshot: Path | None, **values: Any) -> int:
+    """See, tune and check how an intensity map becomes multileaf-collimator segments.
+
+    Opens the window on FILE, or on a sample. For research and teaching: not a medical device.
+    """
+    request = options.Request.from_options(values)
+    if len(request.settings) > 1:
+        raise InputError("The window opens on one setting. Give one, or compare several with mlcseg segment.")
+    if len(request.choice) > 1:
+        raise InputError("--beam, --sheet and --array are for different kinds of file. Give one of them.")
+    if screenshot is not None:
+        check_target(screenshot, (".png",))
+    _check_field(OPENING_SAMPLE if file is None else file, request)
+    if screenshot is None and (problem := desktop.display_problem()):
+        return _without_window(file or OPENING_SAMPLE, request, problem)
+    desktop.require_qt(offscreen=screenshot is not None)
+
+    from mlcseg_gui.gui.application import run
+
+    entry = next(map(str, request.choice.values()), None)
+    return run(
+        Launch(
+            file,
+            entry,
+            request.sampling,
+            request.settings[0],
+            request.parameters,
+            request.options,
+            screenshot,
+        )
+    )
+
+
+def _check_field(file: str, request: options.Request) -> None:
+    """Refuse at once what is quick to find. The window reads all else, and reports there."""
+    path = sample_path(file) if file in sample_names() and not Path(file).is_file() else Path(file)
+    if not path.exists():
+        close = get_close_matches(file, [*COMMANDS, *sample_names()], n=1)
+        remedy = f"Did you mean {close[0]}?" if close else "Check the name, or see mlcseg samples."
+        raise InputError(f"{file}: there is no such file, sample or command. {remedy}")
+    if path.is_dir():
+        raise InputError(f"{file} is a folder. Name a file in it, or give it to mlcseg segment.")
+    if path.suffix.lower() in QUICK_SUFFIXES and path.is_file() and path.stat().st_size <= QUICK_BYTES:
+        from mlcseg_gui.files.reading import open_source, select
+
+        entry, *others = select(open_source(path), **request.choice)
+        if not others and entry.stored is None:
+            request.constraints(entry.make(request.sampling), request.settings[0], None)
+
+
+def _without_window(file: str, request: options.Request, problem: str) -> int:
+    from mlcseg_gui.cli.segment import segment_files
+
+    note(f"{problem} Here is the result instead; --screenshot OUT.png saves the window as a picture.")
+    if advice := desktop.installation_advice(offscreen=False):
+        note(advice)
+    return segment_files([file], request)
