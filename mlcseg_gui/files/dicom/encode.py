@@ -97,7 +97,7 @@ def _header(results: Sequence[Result], identity: Mapping[str, str]) -> Dataset:
         RTPlanGeometry="TREATMENT_DEVICE",
         ApprovalStatus="UNAPPROVED",
     )
-    plan.update({keyword: value for keyword, value in identity.items() if value})
+    plan.update(_item(**{keyword: value for keyword, value in identity.items() if value}))
     if "FrameOfReferenceUID" in plan:
         plan.PositionReferenceIndicator = ""
     return plan
@@ -114,11 +114,11 @@ def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
         )
         for index, share in enumerate(shares)
     ]
-    first = points[0]
-    for axis in _ROTATIONS:
-        first.update({f"{axis}Angle": "0", f"{axis}RotationDirection": "NONE"})
-    first.update({f"{place}Position": "" for place in _PLACES})
-    first.update({keyword: _decimals(values) for keyword, values in setup.first_point.items()})
+    first = {f"{axis}Angle": "0" for axis in _ROTATIONS}
+    first |= {f"{axis}RotationDirection": "NONE" for axis in _ROTATIONS}
+    first |= {f"{place}Position": "" for place in _PLACES}
+    first |= {keyword: _decimals(values) for keyword, values in setup.first_point.items()}
+    points[0].update(_item(**first))
     item = _item(
         BeamNumber=beam.number,
         BeamName=_long_string(result.field.name),
@@ -137,7 +137,7 @@ def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
         NumberOfControlPoints=len(points),
         ControlPointSequence=points,
     )
-    item.update({key: v if isinstance(v, str) else _decimals([v]) for key, v in setup.beam.items()})
+    item.update(_item(**{key: v if isinstance(v, str) else _decimals([v]) for key, v in setup.beam.items()}))
     if setup.patient_position:
         item.ReferencedPatientSetupNumber = beam.number
     block = item.private_block(PRIVATE_GROUP, PRIVATE_CREATOR, create=True)
@@ -190,7 +190,8 @@ def _position(kind: str, values: Floats) -> Dataset:
 
 def _item(**values: Any) -> Dataset:
     item = Dataset()
-    item.update(values)
+    for keyword, value in values.items():
+        setattr(item, keyword, value)
     return item
 
 

@@ -28,7 +28,7 @@ def plan_bytes(results: Sequence[Result], origins: Sequence[Origin] | None = Non
 
     if not any(result.segments for result in results):
         raise InputError(
-            "There are no segments, and an RT Plan needs at least one. Relax the constraints, or save as .json."
+            "There are no segments, and an RT Plan needs one. Relax the constraints, or save as .json."
         )
     planned, plans = [], []
     for result, origin in zip(results, origins or [None] * len(results), strict=True):
@@ -82,6 +82,6 @@ def _rows(result: Result, source: Beam | None) -> tuple[Floats, int]:
         return source.y_edges_mm, top
     cause = ", whose leaves are stacked in layers" * (len(source.layers) > 1)
     raise InputError(
-        f"The field's rows are not the leaf pairs of the machine of beam {source.number}{cause}, so no RT Plan "
-        "can be made for it. Save the result as .json or .csv."
+        f"The field's rows are not the leaf pairs of the machine of beam {source.number}{cause}, "
+        "so no RT Plan can be made for it. Save the result as .json or .csv."
     )

@@ -1,0 +1,98 @@
+"""The user's own machine profiles, in one JSON file in their configuration folder."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.machine import BUILT_IN, Machine
+from mlcseg_gui.files.atomic import write_atomically
+
+MACHINES_FORMAT = "mlcseg-machines"
+MACHINES_VERSION = 1
+MAX_BYTES = 2**20
+
+
+def machines_path() -> Path:
+    return Path(os.environ.get("MLCSEG_CONFIG_DIR") or click.get_app_dir("mlcseg")) / "machines.json"
+
+
+def load_machines() -> tuple[Machine, ...]:
+    """Return the built-in profiles, then the user's."""
+    return (*BUILT_IN, *_read())
+
+
+def find_machine(name: str) -> Machine:
+    """Return the profile of that name, in any letter case. A built-in one needs no file."""
+    machine = _named(name, BUILT_IN) or _named(name, _read())
+    if machine is None:
+        names = ", ".join(repr(known.name) for known in load_machines())
+        raise InputError(f"There is no machine {name!r}. Choose one of {names}.")
+    return machine
+
+
+def save_machine(machine: Machine) -> None:
+    """Add a profile, or replace the user's profile of the same name."""
+    if _named(machine.name, BUILT_IN):
+        raise InputError(f"The machine {machine.name!r} is built in. Choose another name.")
+    machines = _read()
+    old = _named(machine.name, machines)
+    _write([machine if known is old else known for known in machines] if old else [*machines, machine])
+
+
+def delete_machine(name: str) -> None:
+    machine = find_machine(name)
+    if machine in BUILT_IN:
+        raise InputError(f"The machine {machine.name!r} is built in, and cannot be deleted.")
+    _write(known for known in _read() if known != machine)
+
+
+def _named(name: str, machines: Iterable[Machine]) -> Machine | None:
+    return next((known for known in machines if known.name.casefold() == name.strip().casefold()), None)
+
+
+def _read() -> list[Machine]:
+    """Return the user's profiles. Every change reads first, so a damaged file is never overwritten."""
+    path = machines_path()
+    try:
+        with path.open("rb") as stream:
+            content = json.loads(stream.read(MAX_BYTES))
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check it and its folder.") from None
+    except (ValueError, RecursionError):
+        raise _damaged(path, "It is not JSON, or larger than 1 MB.") from None
+    match content:
+        case {"format": kind, "version": int(version)} if (
+            kind == MACHINES_FORMAT and version > MACHINES_VERSION
+        ):
+            raise InputError(f"{path} comes from a newer mlcseg. Update mlcseg to use these machines.")
+        case {"format": kind, "version": int(), "machines": list(profiles)} if kind == MACHINES_FORMAT:
+            try:
+                return [Machine.from_dict(values) for values in profiles]
+            except InputError as error:
+                raise _damaged(path, str(error)) from None
+    raise _damaged(path, "It is not a list of machines.")
+
+
+def _damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"The machine profiles in {path} are damaged. {cause} Repair the file or move it away.")
+
+
+def _write(machines: Iterable[Machine]) -> None:
+    profiles = [machine.to_dict() for machine in machines]
+    content = {"format": MACHINES_FORMAT, "version": MACHINES_VERSION, "machines": profiles}
+    path = machines_path()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The folder {path.parent} cannot be made: {error.strerror}. Set MLCSEG_CONFIG_DIR to another."
+        ) from None
+    write_atomically(path, (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode())

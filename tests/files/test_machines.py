@@ -1,0 +1,65 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.machine import PAPER_MACHINE, Machine
+from mlcseg_gui.files.machines import delete_machine, find_machine, load_machines, machines_path, save_machine
+
+OURS = Machine("Röhre 2", 5, 150, 20, 10, 20)
+
+
+@pytest.fixture(autouse=True)
+def configuration_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("MLCSEG_CONFIG_DIR", str(tmp_path / "new"))
+
+
+def store(data):
+    machines_path().parent.mkdir()
+    machines_path().write_bytes(data)
+
+
+def test_profiles_are_saved_replaced_found_and_deleted():
+    other, changed = Machine("other", 10), replace(OURS, reach_mm=None)
+    assert load_machines() == (PAPER_MACHINE,)
+    for machine in (OURS, other, changed):
+        save_machine(machine)
+    assert load_machines() == (PAPER_MACHINE, changed, other)
+    assert find_machine("RÖHRE 2") == changed
+    delete_machine("Röhre 2")
+    with pytest.raises(InputError, match="Choose one of 'paper', 'other'"):
+        find_machine("Röhre 2")
+
+
+def test_a_file_of_version_1_opens():
+    store(Path(__file__).with_name("machines_v1.json").read_bytes())
+    assert load_machines() == (PAPER_MACHINE, OURS)
+
+
+def test_the_built_in_profile_cannot_be_changed():
+    for change in (lambda: save_machine(Machine("Paper", 5)), lambda: delete_machine("paper")):
+        with pytest.raises(InputError, match="built in"):
+            change()
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b'{"format": "mlcseg-mach', "damaged"),
+        (b"\xff\xfe\xfd", "damaged"),
+        (b"[]", "damaged"),
+        (
+            b'{"format": "mlcseg-machines", "version": 1, "machines": [{"name": "m", "leaf_mm": -1}]}',
+            "leaf_mm",
+        ),
+        (b'{"format": "mlcseg-machines", "version": 2}', "newer"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_reported_and_left_as_it_is(data, cause):
+    store(data)
+    for action in (load_machines, lambda: save_machine(OURS), lambda: delete_machine("m")):
+        with pytest.raises(InputError, match=cause):
+            action()
+    assert machines_path().read_bytes() == data
+    assert find_machine("paper") == PAPER_MACHINE
