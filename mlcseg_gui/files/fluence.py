@@ -86,7 +86,7 @@ def _size(header: str, key: str) -> int:
     size = _entry(header, key, 1, math.inf)
     if size > MAX_PIXELS_A_SIDE or not size.is_integer():
         raise InputError(
-            f"'{key}' is {size:g}, and must be a whole number within the limit of {MAX_PIXELS_A_SIDE} pixels. "
+            f"'{key}' is {size:g}, and the limit is a whole number of {MAX_PIXELS_A_SIDE} pixels. "
             "Export the fluence with larger pixels."
         )
     return int(size)
@@ -107,7 +107,8 @@ def _values(text: str, start: int, rows: int, columns: int) -> Array:
         values[i] = [_number(cell) for cell in cells]
         for j in np.flatnonzero(~((values[i] >= 0) & (values[i] < 1e300)))[:1]:
             raise InputError(
-                f"Row {i + 1}, column {j + 1} is {cells[j][:20]!r}. An intensity must be a number of at least 0."
+                f"Row {i + 1}, column {j + 1} is {cells[j][:20]!r}. "
+                "An intensity must be a number of at least 0."
             )
     return values
 

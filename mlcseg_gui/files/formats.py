@@ -11,7 +11,7 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files import dicom
 from mlcseg_gui.files.entries import Origin
 from mlcseg_gui.files.source import Source
-from mlcseg_gui.files.text.decoding import head, is_text
+from mlcseg_gui.files.text.decoding import decode, head, is_text
 
 Test = Callable[[bytes], bool]
 Reader = Callable[[bytes, Origin], Source]
@@ -52,6 +52,16 @@ def _text(pattern: str) -> Test:
     return lambda data: is_text(data) and bool(re.match(pattern, head(data), re.IGNORECASE))
 
 
+def _is_workspace(data: bytes) -> bool:
+    return head(data).lstrip().startswith("{") and bool(
+        re.search(r'"format"\s*:\s*"mlcseg-workspace"', decode(data))
+    )
+
+
+def _is_hdf5(data: bytes) -> bool:
+    return data.startswith((b"MATLAB 7.3", b"\x89HDF")) or data[512:516] == b"\x89HDF"
+
+
 def _is_matlab_5(data: bytes) -> bool:
     return data[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or data.startswith(b"MATLAB 5.0 MAT-file")
 
@@ -78,7 +88,7 @@ FORMATS = (
     Format(_zip_with(b".npy"), _module("numpy_arrays"), (".npz",)),
     Format(_starts(b"\x93NUMPY"), _module("numpy_arrays"), (".npy",)),
     Format(
-        _starts(b"MATLAB 7.3", b"\x89HDF"),
+        _is_hdf5,
         _refusal("This is a MATLAB 7.3 or HDF5 file. In MATLAB, save it with save('field.mat', 'A', '-v7')."),
     ),
     Format(_is_matlab_5, _module("matlab.version_5"), (".mat",)),
@@ -102,7 +112,7 @@ FORMATS = (
         _refusal("This is a Python pickle, which could run code. Save the matrix with numpy.save."),
     ),
     Format(dicom.looks_like_dicom, lambda data, origin: dicom.plan_source(data, origin.checksum), (".dcm",)),
-    Format(_text(r'(?s)\s*\{.*"format"\s*:\s*"mlcseg-workspace"'), _module("workspace"), (".mlcseg",)),
+    Format(_is_workspace, _module("workspace"), (".mlcseg",)),
     Format(_text(r'\s*\{\s*("|\}|$)'), _module("result_json"), (".json", ".jsonl")),
     Format(
         _text(r"(?:\s*+#.*+)*+\s*+optimalfluence\b"), _module("fluence"), (".optimal_fluence", ".fluence")

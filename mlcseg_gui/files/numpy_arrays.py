@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz. An array's header is judged before its values are touched, and nothing is unpickled."""
+"""NumPy's .npy and .npz. A header is judged before its values are touched, and nothing is unpickled."""
 
 from __future__ import annotations
 

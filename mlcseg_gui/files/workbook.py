@@ -139,8 +139,8 @@ def _check_merged(xml: bytes, block: Block) -> None:
         beside = right <= block.columns.start or left > block.columns.stop
         if not (beside or bottom < block.rows[0].number or top > block.rows[-1].number):
             raise InputError(
-                f"The cells {merged[1].decode()} are merged, so their value may be meant for one bixel or for "
-                "all. Unmerge them and fill in each."
+                f"The cells {merged[1].decode()} are merged, so their value may be meant for one bixel "
+                "or for all. Unmerge them and fill in each."
             )
 
 

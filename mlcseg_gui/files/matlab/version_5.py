@@ -48,17 +48,20 @@ class _Element(NamedTuple):
 
 def read(data: bytes, origin: Origin) -> Source:
     order = ">" if data[126:128] == b"MI" else "<"
+    candidates, held = [], 0
     try:
         variables = list(islice(_elements(memoryview(data)[_HEADER_BYTES:], order), MAX_PARTS + 1))
         check_parts(len(variables))
         check_bytes(sum(map(_unpacked_size, variables)), f"Unpacked, the {KIND} is")
-        found = (candidate for variable in variables for candidate in _arrays(_unpacked(variable)))
-        candidates = list(islice(found, MAX_PARTS + 1))
+        for candidate in (found for variable in variables for found in _arrays(_unpacked(variable))):
+            candidates.append(candidate)
+            check_parts(len(candidates))
+            held += 0 if candidate.values is None else candidate.values.nbytes  # sparse matrices grow
+            check_bytes(held, f"Unpacked, the {KIND} is")
     except InputError:
         raise
     except (ValueError, LookupError, struct.error, zlib.error, RecursionError):
         raise damaged(KIND) from None
-    check_parts(len(candidates))
     # MATLAB keeps the insides of objects in a variable without a name.
     return source_of("arrays", [candidate for candidate in candidates if candidate.key], origin)
 

@@ -22,10 +22,7 @@ _SPACE = re.compile(r"\s*")
 
 
 class Inconsistent(InputError):
-    """One of our files is not as we would have written it."""
-
-    def __init__(self, cause: str) -> None:
-        super().__init__(cause)
+    """One of our files is not as we would have written it. The argument is the cause, as a clause."""
 
     def __str__(self) -> str:
         return f"The file is damaged or was changed: {self.args[0]}. Use the original, or save it again."

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import mode
@@ -158,8 +157,9 @@ def _check_lengths(rows: Sequence[Row], columns: range, place: Place) -> None:
     if not short:
         return
     usual = mode(rows[i].end for i in lengths)
-    if usual < columns.stop and Counter(rows[i].end for i in lengths)[usual] > len(full):
-        i = next(i for i in lengths if rows[i].end > usual)
+    longer = [i for i in lengths if rows[i].end > usual]
+    if 0 < len(longer) < len(lengths) / 2:
+        i = longer[0]
         column, fault = usual, f"is one too many: most rows have {_count(usual - columns.start, 'value')}"
     else:
         i = short[0]

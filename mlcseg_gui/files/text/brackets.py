@@ -17,7 +17,7 @@ from mlcseg_gui.files.text.delimited import clean
 _MAX_CHARACTERS = 128 * MAX_SIDE**2  # even a number to a line, deeply indented, takes less
 
 _OPENING = re.compile(
-    r"^[ \t]*+(?:[\w.]++[ \t]*+=\s*+)?(?:[\w.]++\(\s*+)*+"
+    r"^[ \t]*+(?:[\w.]++[ \t]*+=\s*+)?(?:[\w.]++\(\s*+){0,3}"
     r"(?=\[(?:\s|\.\.\.|[#%].*+)*+(?:[\[\]\d+-]|\.\d|nan|inf))",
     re.MULTILINE | re.IGNORECASE,
 )
@@ -33,7 +33,7 @@ def read_brackets(text: str) -> Block | None:
     if not (opening := _OPENING.search(text, 0, HEAD_BYTES)):
         return None
     before = _COMMENT.sub("", text[: opening.start()])
-    if re.search(r"^[\d \t.,;]*\d[\d \t.,;]*$", before, re.MULTILINE):
+    if re.search(r"^[ \t.,;]*+\d[\d \t.,;]*+$", before, re.MULTILINE):
         return None  # numbers stand above it, and must not be passed over as a title
     if len(text) > _MAX_CHARACTERS:
         raise too_many("values")
@@ -67,9 +67,7 @@ def _row_texts(body: str) -> Iterator[str]:
         return (row[0] for row in re.finditer(r"[^;\s][^;\n]*", joined))
     if body.count("[") > MAX_SIDE + 1:
         raise too_many("rows")
-    if not re.fullmatch(r"\[[\s,;]*\]|[\s,]*", _INNERMOST.sub("", body)) or re.search(
-        r";[^\[]*\]\s*\S", body
-    ):
+    if not re.fullmatch(r"\[[\s,;]*\]|[\s,]*", _INNERMOST.sub("", body)):
         raise InputError(
             "The brackets do not hold a plain list of rows. Write the whole matrix as [[1, 2], [3, 4]]."
         )

@@ -24,11 +24,11 @@ def find_labels(top: Cells, left: Cells, corner: Cell | None, header: Cells | No
     the block, if there is one.
     """
     column = [corner, *left]
-    if (
-        top
-        and all(is_word(cell) for cell in column if cell is not None)
-        and any(map(is_word, left or column))
-    ):
+    if corner is None and top and left and are_axes(top, left):
+        return True, True
+    # One word and one number are a phrase, not a labelled row.
+    worded = any(map(is_word, left)) if left else is_word(corner) and len(top) > 1
+    if top and worded and all(is_word(cell) for cell in column if cell is not None):
         if header is not None or not left:
             return False, True
         return _are_labels(top, corner, left, "row"), True

@@ -1,0 +1,69 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+
+from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.methods import solve
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.files.reading import open_source, read_field, source_from_text
+from mlcseg_gui.files.samples import OPENING_SAMPLE
+from mlcseg_gui.files.source import Workspace
+from mlcseg_gui.files.workspace import save_workspace, workspace_bytes
+from tests.files.results import peak, peak_workspace, workspaces
+
+
+def reopened(text):
+    (entry,) = source_from_text(text, "file").entries
+    return entry.stored
+
+
+@settings(max_examples=40)
+@given(workspaces())
+def test_a_workspace_comes_back_exactly(workspace):
+    assert reopened(workspace_bytes(workspace).decode()) == workspace
+
+
+def test_a_real_result_comes_back_with_every_step_and_event(tmp_path):
+    field = read_field(OPENING_SAMPLE)
+    constraints = Constraints.for_shape(field.shape)
+    workspace = Workspace(field, constraints, Options(), solve(field, constraints, Options()))
+    assert any(step.events for step in workspace.result.steps)
+    save_workspace(tmp_path / "a.mlcseg", workspace)
+    assert open_source(tmp_path / "a.mlcseg").entries[0].stored == workspace
+
+
+def test_a_workspace_of_version_1_opens():
+    (entry,) = open_source(Path(__file__).parent / "stored" / "workspace_1.mlcseg").entries
+    assert entry.stored == peak_workspace()
+
+
+def test_a_workspace_opens_however_its_json_is_laid_out():
+    document = json.loads(workspace_bytes(peak_workspace())) | {"added later": "x" * 70_000}
+    assert reopened(json.dumps(document, indent=2, sort_keys=True)).result == peak_workspace().result
+
+
+def test_a_newer_version_asks_for_an_update():
+    with pytest.raises(InputError, match=r"version 2, from a newer mlcseg.*Update"):
+        reopened('{"format": "mlcseg-workspace", "version": 2, "all": "is new"}')
+
+
+def test_a_step_whose_figure_was_changed_is_refused():
+    document = json.loads(workspace_bytes(peak_workspace()))
+    document["pins"][0]["steps"][1]["total_change"] = 0
+    with pytest.raises(InputError, match="total_change is 0, but the plan gives 1"):
+        reopened(json.dumps(document))
+
+
+def test_what_would_not_reopen_is_not_saved_over_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "a.mlcseg"
+    save_workspace(path, peak_workspace())
+    with pytest.raises(InputError, match="would not open again"):
+        save_workspace(path, replace(peak_workspace(), result=replace(peak(), lower_bound=3)))
+    monkeypatch.setattr("mlcseg_gui.files.workspace.MAX_FILE_BYTES", 100)
+    with pytest.raises(InputError, match=r"limit of 64 MB.*Remove pinned"):
+        save_workspace(path, replace(peak_workspace(), pins=()))
+    assert open_source(path).entries[0].stored == peak_workspace()
