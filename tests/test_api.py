@@ -1,0 +1,52 @@
+import subprocess
+import sys
+
+import pytest
+
+import mlcseg_gui
+from mlcseg_gui import Constraints, InputError, Stopped, read_field, segment
+
+
+def test_the_public_names_stay():
+    assert set(mlcseg_gui.__all__) == {
+        *("Constraints", "Field", "InputError", "Result", "Segment", "Stopped"),
+        *("__version__", "read_field", "segment", "violations"),
+    }
+
+
+def test_the_papers_method_loads_nothing_heavy():
+    code = "import sys, mlcseg_gui as m; m.segment(m.read_field('breast')); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "pyscipopt" in loaded.split()
+    assert not {"PySide6", "numba", "scipy", "pydicom", "openpyxl"} & set(loaded.split())
+
+
+def test_single_values_override_the_setting_which_overrides_the_constraints():
+    result = segment(read_field("breast"), Constraints(18, 3, 4, 2, 4), setting=331, g1=5, br=2)
+    assert result.constraints == Constraints(b_l=18, b_r=2, g1=5, g2=1, f=3)
+
+
+def test_an_array_takes_levels_and_sizes():
+    field = segment([[0.1, 0.2]], levels=4, leaf_mm=10, bixel_mm=5).field
+    assert (field.matrix.tolist(), field.x_edges_mm, field.y_edges_mm) == ([[2, 4]], (-5, 0, 5), (5, -5))
+
+
+def test_work_that_is_stopped_before_any_plan_raises_stopped():
+    with pytest.raises(Stopped):
+        segment([[1, 2, 1]], should_stop=lambda: True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords", "remedy"),
+    [
+        (["breast"], {}, "read_field"),
+        ([read_field("wedge")], {"levels": 5}, "read_field"),
+        ([[[1]], "442"], {}, "setting="),
+        ([[[1]]], {"max_segments": 3}, "method='optimized'"),
+        ([[[1]]], {"method": "magic"}, "Choose one of paper"),
+        ([[[1, 1]], Constraints(16, 6, 4, 2, 4)], {}, "at most 2"),
+    ],
+)
+def test_what_cannot_be_done_is_refused_with_the_remedy(arguments, keywords, remedy):
+    with pytest.raises(InputError, match=remedy):
+        segment(*arguments, **keywords)
