@@ -1,0 +1,75 @@
+"""From the linear program's fractions of segments to a plan with whole weights."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from copy import deepcopy
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mlcseg_gui.core.optimize.best_segment import BestSegments
+from mlcseg_gui.core.optimize.generation import SLACK, Generation
+from mlcseg_gui.core.optimize.master import Master
+from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits, Plan, delivered_by
+
+RETRIES = 2
+
+
+def dive(
+    root: Master, pricing: BestSegments, limits: Limits, bound: int, random: np.random.Generator
+) -> Generator[float, None, Plan]:
+    """Fix the whole weights, or else round one up, solve for the rest, and so on. Yields work.
+
+    A rounding that puts the goal out of reach is taken back in favour of another, a few times. The plan
+    keeps every limit but those on the number of segments and their least weight.
+    """
+    master = deepcopy(root)
+    master.shuffle(random)
+    master.aim(root.target, root.max_time)
+    master.ban(~_admissible(master.pool, limits))
+    generation = Generation(master, pricing, limits, lambda edges: _admissible(edges, limits))
+    goal, columns = bound, root.target.shape[1]
+
+    def decided(low: float, high: float) -> bool:
+        return math.ceil(high - SLACK) <= max(goal, math.ceil(max(low, 0) - SLACK))
+
+    yield from generation.run(decided)
+    fixed_edges, fixed_weights = [master.pool[:0]], [np.zeros(0, dtype=np.int64)]
+    while master.max_time:
+        goal = max(goal, math.ceil(master.value - SLACK))
+        edges, weights = master.solution()
+        if not len(weights):
+            break
+        whole = np.floor(weights + SLACK).astype(np.int64)
+        if whole.any():
+            choices = [(edges[whole > 0], whole[whole > 0])]
+        else:
+            order = np.argsort(-weights * random.uniform(0.7, 1, len(weights)), kind="stable")
+            choices = [(edges[k : k + 1], np.ones(1, dtype=np.int64)) for k in order[: RETRIES + 1]]
+        target, max_time, values = master.target, master.max_time, []
+        for edges, whole in choices:
+            master.aim(target - delivered_by(edges, whole, columns), max_time - int(whole.sum()))
+            yield from generation.run(decided)
+            values.append(master.value)
+            if values[-1] <= goal + SLACK:
+                break
+        if (best := int(np.argmin(values))) < len(values) - 1:
+            edges, whole = choices[best]
+            master.aim(target - delivered_by(edges, whole, columns), max_time - int(whole.sum()))
+            yield from generation.run(decided)
+        fixed_edges.append(edges)
+        fixed_weights.append(whole)
+    return Plan.of(root.target, np.concatenate(fixed_edges), np.concatenate(fixed_weights))
+
+
+def _admissible(edges: Edges, limits: Limits) -> NDArray[np.bool_]:
+    """Test what the automaton may leave out: the area, and that rows at most g2 apart overlap or abut."""
+    left, right = edges[:, LEFT], edges[:, RIGHT]
+    admissible = np.maximum(right - left, 0).sum(axis=1) >= limits.min_area
+    for distance in range(2, limits.g2 + 1):
+        start = np.maximum(left[:, distance:], left[:, :-distance])
+        apart = (start > np.minimum(right[:, distance:], right[:, :-distance])) & (start != CLOSED)
+        admissible &= ~apart.any(axis=1)
+    return admissible

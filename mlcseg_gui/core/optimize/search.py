@@ -1,0 +1,41 @@
+"""The search as a whole: one lane anneals, while the other proves the bound and then joins in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mlcseg_gui.core.field import Matrix
+from mlcseg_gui.core.monitor import Monitor
+from mlcseg_gui.core.optimize.annealing import wander
+from mlcseg_gui.core.optimize.lanes import Effort, Lane, Standing, race
+from mlcseg_gui.core.optimize.problem import Limits, Plan
+from mlcseg_gui.core.optimize.proving import prove
+
+
+def default_work(target: Matrix) -> float:
+    """Return each lane's work: nominally 2.5 s from 150 to 1500 bixels, less below, and up to 10 s above."""
+    return 2.5e6 * min(max(target.size / 150, 0.1) ** 2, max(1, target.size / 1500), 4)
+
+
+def search(
+    standing: Standing,
+    start: Plan,
+    limits: Limits,
+    seed: int,
+    effort: Effort,
+    monitor: Monitor,
+    watch: Callable[[Standing], None] = lambda standing: None,
+    *,
+    proving: bool = True,
+) -> Standing:
+    """Improve on the standing, annealing first from `start`."""
+
+    def second(lane: Lane) -> Iterator[float]:
+        if proving:
+            yield from prove(lane)
+        yield from wander(lane, lane.standing.plan)
+
+    lanes = [Lane(standing, limits, random) for random in np.random.default_rng(seed).spawn(2)]
+    return race((lambda lane: wander(lane, start), second), lanes, effort, monitor, watch)
