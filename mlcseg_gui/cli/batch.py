@@ -16,7 +16,8 @@ from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.reading import FILE_PATTERNS, open_source, select
 from mlcseg_gui.files.source import Entry, Source
 
-_CHOICES = {"workbook": "sheet", "arrays": "array"}
+# What an entry is called, by the kind of file. All beams and results are taken; of the others the user picks.
+_ENTRIES = {"plan": "beam", "workbook": "sheet", "arrays": "array"}
 
 
 class Outcome(NamedTuple):
@@ -50,11 +51,12 @@ class Batch:
         source = open_source(file)
         entries = select(source, **self.request.choice)
         usable = [entry for entry in entries if entry.problem is None]
-        if len(usable) > 1 and (kind := _CHOICES.get(source.kind)):
+        kind = _ENTRIES.get(source.kind, "result")
+        if len(usable) > 1 and kind in ("sheet", "array"):
             keys = ", ".join(entry.key for entry in usable)
             raise InputError(f"The file holds several fields: {keys}. Choose one with --{kind}.")
         for entry in entries:
-            subject = f"{file}, {entry.label}" if len(source.entries) > 1 else file
+            subject = f"{file}, {kind} {entry.key}" if len(source.entries) > 1 else file
             if entry.problem is not None and usable:
                 note(f"{subject}: skipped. {entry.problem}")
                 continue

@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return CLOSED_PIPE
     except OSError as error:
         _discard_output()
-        complain(f"{error}. Check that the disk has room and that the file may be used.")
+        complain(f"{error}. Check the path, its permissions and the room on the disk.")
         return BAD_INPUT
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection
 from pathlib import Path
 
@@ -19,6 +20,7 @@ def check_target(path: Path, extensions: Collection[str]) -> None:
 
 
 def check_not_input(path: Path, inputs: Collection[str]) -> None:
-    """Raise InputError if writing the path would replace one of the files that are read."""
-    if path.exists() and any(Path(file).exists() and path.samefile(file) for file in inputs):
+    """Raise InputError if writing the path would replace a file that is read, by its name or its folder's."""
+    read = [file for file in inputs if os.path.exists(file)]  # noqa: PTH110 (it raises for no name)
+    if path.exists() and any(path.samefile(file) or path.parent.samefile(file) for file in read):
         raise InputError(f"{path} is also an input, and would be lost. Write to another name.")
