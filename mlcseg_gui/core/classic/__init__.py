@@ -1,0 +1,1 @@
+"""Sequencers that decompose a field exactly and ignore the constraints, for comparison."""
