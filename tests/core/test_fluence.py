@@ -15,7 +15,7 @@ def test_moving_leaves_and_jaws_deliver_what_a_point_by_point_integration_gives(
     beam = Beam(1, mu, (Layer(np.array([10.0, 0, -10]), left, right),), x_jaws, y_jaws)
 
     # Each point is open from the last time that something uncovers it to the first that something covers it.
-    x, y = np.meshgrid(np.arange(-20, 20, 0.1) + 0.05, 9.99 - np.arange(0, 20, 0.02))
+    x, y = np.meshgrid((np.arange(1600) + 0.5) / 40 - 20, 9.95 - np.arange(200) / 10)
     row = (y < 0).astype(int)
     margins = [x - left[:, row], right[:, row] - x]
     for along, jaws in ((x, x_jaws), (y, y_jaws)):
@@ -27,6 +27,6 @@ def test_moving_leaves_and_jaws_deliver_what_a_point_by_point_integration_gives(
         np.where(after < before, crossing, 1).min(axis=0),
     )
     points = np.tensordot(np.diff(mu), np.maximum(0, np.minimum(end, 1) - np.maximum(start, 0)), 1)
-    expected = points.reshape(2, 500, 4, 100).mean(axis=(1, 3))
+    expected = points.reshape(2, 100, 4, 400).mean(axis=(1, 3))
 
     assert fluence.meterset_map(beam, np.arange(-20.0, 21, 10)) == pytest.approx(expected, abs=0.01)

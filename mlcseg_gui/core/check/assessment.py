@@ -63,6 +63,9 @@ def assess(subject: Result | Audit, tolerances: Tolerances | None = None) -> Ass
         "max_tongue_and_groove_percent": _percent(measures.tongue_and_groove),
         "min_modulation_complexity": measures.modulation_complexity,
     }
+    if isinstance(subject, Audit) and not (comparison.underdosed or comparison.overdosed):
+        # The field is this beam's own fluence, so a comparison would only judge our rounding of it.
+        values |= dict.fromkeys(("max_change_percent", "min_gamma_pass_percent", "max_bixel_error_percent"))
     verdict = judge(values, tolerances, empty=field.total == 0)
     return Assessment(subject, tolerances, apertures, measures, comparison, verdict)
 

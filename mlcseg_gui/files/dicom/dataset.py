@@ -26,7 +26,7 @@ _DIRECTORY_RECORDS = 0x00041220
 _UNDEFINED_LENGTH = 0xFFFFFFFF
 _ITEM_TAGS = (b"\xfe\xff\x00\xe0", b"\xff\xfe\xe0\x00")
 _NEEDED = "mlcseg needs the RT Plan, whose file name often starts with RP."
-_TOO_MANY = "The DICOM file has more parts than mlcseg reads. Export a plan with fewer beams."
+_TOO_MANY = "The DICOM file is damaged, or has more parts than mlcseg reads. Export it with fewer beams."
 _KINDS = {
     "RTDOSE": "an RT Dose file, which holds a dose distribution",
     "RTSTRUCT": "an RT Structure Set, which holds contours",

@@ -1,5 +1,6 @@
 import json
 import pickle
+from dataclasses import replace
 
 import pytest
 
@@ -8,6 +9,7 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import PAPER_MACHINE
+from mlcseg_gui.files.source import Sampling
 from tests.plans import opened, plan, result_of, still
 
 SEGMENTS = [(3, [[1, 2], [1, 2]]), (1, [[1, 1], None]), (1, [None, [1, 1]])]
@@ -112,6 +114,18 @@ def test_bad_tolerances_are_refused(values):
 )
 def test_an_audits_defaults_give_way_to_what_is_given_but_not_to_the_field(given, expected):
     assert audit_constraints(INEXACT.field, **given)[1] == expected
+
+
+def test_a_beam_is_compared_with_a_repainted_field_but_not_with_its_own_rounded_fluence():
+    source = opened(plan(still([(0, 14), (0, 14)])))
+    treated, field = source.plan.beams["1"], source.entries[0].make(Sampling(levels=1))
+
+    def outcomes(desired):
+        verdict = assess(audit_beam(treated, *audit_constraints(desired, "111"))).verdict
+        return [reason.outcome for reason in verdict.reasons]
+
+    assert outcomes(field) == ["pass", "not applicable", "not applicable"]
+    assert outcomes(replace(field, matrix=field.matrix * 3)) == ["pass", "fail", "fail"]
 
 
 def test_a_field_on_other_rows_cannot_be_audited():

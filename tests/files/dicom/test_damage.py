@@ -1,5 +1,6 @@
 import random
 import zlib
+from contextlib import suppress
 
 import pytest
 from pydicom import uid
@@ -38,6 +39,15 @@ def test_a_plan_cut_off_at_any_byte_is_refused(encoding):
     for end in range(len(data) - (encoding == "deflated")):  # which may end in a byte of padding
         with pytest.raises(InputError):
             opened(data[:end])
+
+
+@pytest.mark.parametrize("encoding", ["implicit", "undefined lengths"])
+def test_a_plan_whose_end_was_overwritten_with_zeros_never_gives_another_field(encoding):
+    data = ENCODINGS[encoding]
+    whole = opened(data).entries[1].make(Sampling())
+    for end in range(len(data) // 2, len(data)):
+        with suppress(InputError):
+            assert opened(data[:end].ljust(len(data), b"\0")).entries[-1].make(Sampling()) == whole
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
