@@ -1,8 +1,15 @@
 import os
 
+import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_configuration(tmp_path_factory, monkeypatch):
+    """Keep every test away from the user's preferences and machine profiles."""
+    monkeypatch.setenv("MLCSEG_CONFIG_DIR", str(tmp_path_factory.mktemp("configuration")))

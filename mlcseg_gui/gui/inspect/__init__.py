@@ -1,0 +1,1 @@
+"""The Inspect view: steps, aperture, maps and total change."""

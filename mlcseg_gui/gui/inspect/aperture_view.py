@@ -1,0 +1,82 @@
+"""The chosen segment as a collimator, at rest or playing."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+
+from mlcseg_gui.core.result import PAPER_STEPS
+from mlcseg_gui.gui.paint.aperture import UNLIT, ApertureScene, Leaves
+from mlcseg_gui.gui.paint.cells import paint_outline
+from mlcseg_gui.gui.paint.frame import Frame
+from mlcseg_gui.gui.paint.rules import paint_rule
+from mlcseg_gui.gui.paint.scenes import Captioned, stage_aperture
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.aperture_canvas import ApertureCanvas
+from mlcseg_gui.gui.widgets.controls import tooltip
+from mlcseg_gui.gui.widgets.map_view import paint_crosshair
+from mlcseg_gui.model.document import Document
+
+
+class ApertureView(ApertureCanvas):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document, self.selection = document, document.selection
+        self._shown: tuple[object, int] | None = None
+        self.setMouseTracking(True)
+        self.selection.playback.ticked.connect(self._show)
+        self.selection.mode_changed.connect(self.update)
+        self.selection.pointer.moved.connect(self.update)
+        document.solver.changed.connect(self._show_while_empty)
+        self._show()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.frame is not None and self.scene is not None:
+            self.selection.pointer.hover(self.frame.bixel_at(self.scene.field, event.position()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer = self.selection.pointer
+        pointer.choose(None if pointer.hovered == pointer.chosen else pointer.hovered)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.selection.pointer.hover(None)
+
+    def paint_over(self, painter: QPainter, frame: Frame) -> None:
+        assert self.scene is not None
+        field, stage, state = self.scene.field, self.selection.stage, self.document.state
+        if stage is not None and stage.changed is not None:
+            paint_outline(painter, frame, field, stage.changed, QPen(QColor("white"), 2))
+        rule = self.selection.rule or ("b_l" if stage and stage.step.name == PAPER_STEPS[0] else None)
+        if field.shape != state.field.shape:
+            return
+        if rule is not None:
+            paint_rule(painter, frame, field, state.constraints, rule, appearance.theme)
+        if (bixel := self.selection.pointer.bixel) is not None:
+            paint_crosshair(painter, frame, frame.cell(field, bixel), lines=False)
+
+    def _show_while_empty(self) -> None:
+        if self.selection.stage is None:
+            self._show()
+
+    def _show(self) -> None:
+        stage, playback, document = self.selection.stage, self.selection.playback, self.document
+        if stage is not None:
+            shown = stage_aperture(stage, playback.index, playback.moment)
+        elif document.opened:
+            field = document.state.field
+            words = "Stopped before there was a result." if document.solver.stopped else "Segmenting…"
+            shown = Captioned(ApertureScene(field, Leaves.retracted(field), light=UNLIT), "Aperture", words)
+        else:
+            shown = Captioned(None, "Aperture", "Opening…")
+        # Only a step to another segment glides: a new result, or a held leaf, is there at once.
+        place = stage, playback.index
+        glide = (
+            playback.moment is None
+            and self._shown is not None
+            and self._shown[0] is stage
+            and self._shown != place
+        )
+        self._shown = place
+        if shown.caption != self.caption:
+            self.setToolTip(tooltip(shown.details) if shown.details else "")
+        self.show_scene(shown.scene, shown.title, shown.caption, shown.status, glide=glide)

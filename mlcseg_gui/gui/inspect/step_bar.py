@@ -1,0 +1,116 @@
+"""The row of steps, each with the total change after it."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
+
+from mlcseg_gui.core.result import OPTIMIZE_STEP, PAPER_STEPS
+from mlcseg_gui.gui.paint.text import CENTRE, paint_text
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.controls import describe, row
+from mlcseg_gui.gui.wording import step_text
+from mlcseg_gui.model.document import Document
+
+MOST_STEPS = len(PAPER_STEPS) + 2  # optimisation and editing
+
+
+class StepChip(QAbstractButton):
+    def __init__(self) -> None:
+        super().__init__()
+        self.name = self.figure = ""
+        self.offer = False  # not a step of this result, but one that a click adds
+        self.setCheckable(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def show_step(self, number: int, name: str, figure: str, *, offer: bool, chosen: bool) -> None:
+        text = step_text(name)
+        if (title := f"{number} {text.short}") != self.text():
+            self.setText(title)
+            describe(self, f"Step {number}: {text.title}", f"{text.title} (key {number})\n{text.purpose}")
+        self.name, self.figure, self.offer = name, figure, offer
+        self.setChecked(chosen)
+        self.update()
+
+    def nextCheckState(self) -> None:
+        """The model says which chip is chosen, not the click."""
+
+    def sizeHint(self) -> QSize:
+        metrics = self.fontMetrics()
+        return QSize(metrics.horizontalAdvance(self.text()) + 16, round(2.9 * metrics.height()))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(30, self.sizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, chosen, rect = (
+            appearance.theme,
+            self.isChecked(),
+            QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5),
+        )
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen = QPen(theme.accent if chosen or self.offer else theme.line, 1)
+            pen.setStyle(Qt.PenStyle.DashLine if self.offer else Qt.PenStyle.SolidLine)
+            painter.setPen(QPen(theme.text, 2) if self.hasFocus() else pen)
+            painter.setBrush(
+                theme.accent if chosen else theme.accent_soft if self.underMouse() else theme.panel
+            )
+            painter.drawRoundedRect(rect, 8, 8)
+            upper = QRectF(3, 0.1 * rect.height(), rect.width() - 5, 0.36 * rect.height())
+            paint_text(
+                painter, upper, self.text(), theme.on_accent if chosen else theme.muted, CENTRE, size=0.92
+            )
+            ink = theme.on_accent if chosen else theme.accent if self.offer else theme.text
+            lower = upper.translated(0, 0.42 * rect.height())
+            paint_text(
+                painter,
+                lower,
+                self.figure,
+                ink,
+                CENTRE,
+                size=0.92 if self.offer else 1.1,
+                bold=not self.offer,
+            )
+
+
+class StepBar(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.chips = [StepChip() for _ in range(MOST_STEPS)]
+        self.setLayout(row(*self.chips, gap=4))
+        for number, chip in enumerate(self.chips, 1):
+            chip.clicked.connect(lambda _=False, number=number: self.choose(number))
+        document.selection.stage_changed.connect(self._show)
+        document.solver.changed.connect(self._show)
+        self._show()
+
+    def choose(self, number: int) -> None:
+        """Choose a step by its number. Choosing Optimise where it is only offered starts it."""
+        chip, document = self.chips[number - 1], self._document
+        if chip.isHidden():
+            return
+        if not chip.offer:
+            document.selection.choose_step(chip.name)
+        elif document.state.options.method == "optimized" and document.solver.stopped:
+            document.selection.choose_step(None)
+            document.solver.resume()
+        else:
+            document.set_method("optimized")
+
+    def _show(self) -> None:
+        stage, solver = self._document.selection.stage, self._document.solver
+        steps = [(name, "…") for name in PAPER_STEPS]
+        if stage is not None:
+            steps = [(step.name, f"{step.total_change:,}") for step in stage.result.steps]
+        known = len(steps)
+        if steps[-1][0] == PAPER_STEPS[-1]:
+            steps.append((OPTIMIZE_STEP, "working…" if solver.optimising else "try it"))
+        for index, chip in enumerate(self.chips):
+            chip.setVisible(index < len(steps))
+            if index < len(steps):
+                chosen = stage is not None and index == stage.index
+                chip.show_step(index + 1, *steps[index], offer=index >= known, chosen=chosen)

@@ -1,0 +1,53 @@
+"""Total change after each step, with the lower bound."""
+
+from __future__ import annotations
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.chart import Chart
+from mlcseg_gui.model.selection import Selection
+
+
+class StepChart(Chart):
+    def __init__(self, selection: Selection) -> None:
+        tip = "Total change after each step; click a bar to go there. No legal plan is below the dashed line."
+        super().__init__("Total change by step", tip)
+        self._selection = selection
+        self.bars = pg.BarGraphItem(x=[1], height=[0], width=0.7, pen=pg.mkPen(None))
+        self.bound = pg.InfiniteLine(angle=0)
+        self.addItem(self.bars)
+        self.addItem(self.bound)
+        self.setMinimumHeight(5 * self.fontMetrics().height())
+        self.setMaximumHeight(11 * self.fontMetrics().height())
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        selection.stage_changed.connect(self._show)
+        appearance.changed.connect(self._show)
+        self._show()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        number = round(self.getViewBox().mapSceneToView(self.mapToScene(event.position().toPoint())).x())
+        if (stage := self._selection.stage) is not None and 1 <= number <= len(stage.result.steps):
+            self._selection.choose_step(stage.result.steps[number - 1].name)
+
+    def _show(self) -> None:
+        stage, theme = self._selection.stage, appearance.theme
+        self.bars.setVisible(stage is not None)
+        self.bound.setVisible(stage is not None and stage.result.lower_bound is not None)
+        if stage is None:
+            return
+        changes, bound = [step.total_change for step in stage.result.steps], stage.result.lower_bound or 0
+        numbers, top = list(range(1, len(changes) + 1)), max(1, bound, *changes)
+        brushes = [theme.accent if number == stage.index + 1 else theme.faint for number in numbers]
+        self.bars.setOpts(x=numbers, height=changes, brushes=brushes)
+        self.bound.setPos(bound)
+        self.bound.setPen(pg.mkPen(theme.text, style=Qt.PenStyle.DashLine))
+        self.setRange(xRange=(0.4, max(len(changes), 3) + 0.6), yRange=(0, 1.12 * top), padding=0)
+        marks = [bound] * bool(bound) + [
+            value for value in (0, top) if not bound or abs(value - bound) > 0.2 * top
+        ]
+        self.getAxis("left").setTicks([[(value, f"{value:,}") for value in marks]])
+        self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(f"{top:,}") + 8)
+        self.getAxis("bottom").setTicks([[(number, str(number)) for number in numbers]])

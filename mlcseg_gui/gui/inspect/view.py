@@ -1,0 +1,65 @@
+"""The Inspect view: its parts, their places and its keys."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent
+from PySide6.QtWidgets import QStackedWidget
+
+from mlcseg_gui.gui.inspect.change_panel import ChangePanel
+from mlcseg_gui.gui.inspect.edit_bar import EditBar
+from mlcseg_gui.gui.inspect.event_view import EventView
+from mlcseg_gui.gui.inspect.filmstrip import Filmstrip
+from mlcseg_gui.gui.inspect.leaf_editor import LeafEditor
+from mlcseg_gui.gui.inspect.maps import Maps
+from mlcseg_gui.gui.inspect.step_bar import StepBar
+from mlcseg_gui.gui.widgets.controls import card, column, holder, splitter
+from mlcseg_gui.gui.widgets.transport import Transport, playback_key
+from mlcseg_gui.gui.widgets.veil import Veil
+from mlcseg_gui.gui.widgets.view import View
+from mlcseg_gui.model.document import Document
+
+
+class InspectView(View):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._selection = selection = document.selection
+        self.steps = StepBar(document)
+        self.edit_bar = EditBar(document)
+        self.aperture = LeafEditor(document)
+        self.event_view = EventView(selection)
+        self.maps = Maps(document)
+        self.transport = Transport(selection.playback)
+        self.filmstrip = Filmstrip(selection)
+        self.panel = ChangePanel(document)
+        self._stage = QStackedWidget()
+        self._stage.addWidget(self.aperture)
+        self._stage.addWidget(self.event_view)
+        pictures = splitter(
+            "pictures", (card(column(self._stage, margin=10)), 53), (card(column(self.maps, margin=10)), 47)
+        )
+        self.strip = card(column(self.transport, self.filmstrip, gap=0, margin=5))
+        centre = holder(column(self.steps, self.edit_bar, (pictures, 1), self.strip))
+        self.setLayout(column(splitter("inspect", (centre, 77), (self.panel, 23))))
+        self.veil = Veil(self, document.solver)
+        self.maps.read_out.connect(self.read_out)
+        selection.event_changed.connect(lambda: self._stage.setCurrentIndex(selection.step_event is not None))
+        for signal in (self.filmstrip.picked, self.transport.play.clicked):
+            signal.connect(lambda: selection.choose_event(None))
+
+    def handle_key(self, event: QKeyEvent) -> bool:
+        selection = self._selection
+        if Qt.Key.Key_1 <= event.key() <= Qt.Key.Key_9:
+            self.steps.choose(event.key() - Qt.Key.Key_0)
+        elif playback_key(selection.playback, event):
+            selection.choose_event(None)
+        elif event.key() == Qt.Key.Key_Escape:
+            selection.choose_event(None)
+            selection.pointer.choose(None)
+        else:
+            return False
+        return True
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._selection.playback.playing:
+            self._selection.playback.pause()

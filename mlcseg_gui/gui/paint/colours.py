@@ -1,0 +1,52 @@
+"""Colour scales for the maps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike, NDArray
+
+from mlcseg_gui.gui.theme import Theme
+
+Colours = NDArray[np.uint8]  # red, green and blue along the last axis
+
+
+@dataclass(frozen=True, eq=False)
+class ColourScale:
+    """`table` spread from `low` to `high`, with a label for each end of the colour bar."""
+
+    table: Colours
+    low: float
+    high: float
+    low_label: str
+    high_label: str
+
+    def colours(self, values: ArrayLike) -> Colours:
+        share = (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low)
+        return self.table[np.rint(np.clip(share, 0, 1) * (len(self.table) - 1)).astype(np.intp)]
+
+
+def intensity_scale(peak: float) -> ColourScale:
+    """Viridis, which is perceptually even and survives colour blindness and grey print."""
+    peak = peak if peak > 0 else 1
+    return ColourScale(_viridis(), 0, peak, "0", f"{peak:.3g}")
+
+
+def residual_scale(reach: float, theme: Theme) -> ColourScale:
+    """For desired minus delivered, centred on zero."""
+    reach = reach if reach > 0 else 1
+    return ColourScale(_diverging(theme), -reach, reach, f"−{reach:.3g} overdose", f"underdose +{reach:.3g}")
+
+
+@cache
+def _viridis() -> Colours:
+    return pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=False)
+
+
+@cache
+def _diverging(theme: Theme) -> Colours:
+    colours = pg.ColorMap([0, 0.5, 1], [theme.overdose, theme.neutral, theme.underdose])
+    return colours.getLookupTable(nPts=255, alpha=False)

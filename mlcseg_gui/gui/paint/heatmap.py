@@ -1,0 +1,115 @@
+"""A map of values on a field's grid, with its title and colour bar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.gui.paint.cells import image_of, paint_cells, paint_numbers, paint_outline
+from mlcseg_gui.gui.paint.colours import ColourScale, intensity_scale, residual_scale
+from mlcseg_gui.gui.paint.frame import Frame, extent_mm
+from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
+from mlcseg_gui.gui.theme import Theme
+from mlcseg_gui.gui.wording import count
+from mlcseg_gui.model.stage import Stage
+from mlcseg_gui.model.timeline import Moment
+
+
+@dataclass(frozen=True, eq=False)
+class Heatmap:
+    """Whole `values` are written in their cells where there is room, and `marked` cells are outlined.
+
+    Without values the `subtitle` stands in the map's place, and should say why.
+    """
+
+    title: str
+    subtitle: str
+    field: Field
+    values: NDArray[Any] | None
+    scale: ColourScale
+    marked: NDArray[np.bool_] | None = None
+
+
+def stage_maps(stage: Stage, theme: Theme, moment: Moment | None = None) -> tuple[Heatmap, Heatmap, Heatmap]:
+    """Return Desired, Delivered and Residual after a step, or at a moment of its delivery."""
+    field, total = stage.field, len(stage.segments)
+    delivered: NDArray[Any] | None = stage.delivered
+    peak = max(int(field.matrix.max()), 0 if delivered is None else int(delivered.max()))
+    reach = 0 if stage.residual is None else int(np.abs(stage.residual).max())
+    if delivered is None:
+        included = "The result file keeps only this step's total change."
+    elif stage.step.segments is None:
+        included = "no segments yet"
+    elif moment is None:
+        included = f"all {total:,} segments" if total > 1 else count(total, "segment")
+    else:
+        delivered, reach = stage.delivered_at(moment), max(reach, int(field.matrix.max()))
+        included = f"{moment.number + moment.beam_on:,} of {count(total, 'segment')}"
+    intensity = intensity_scale(peak)
+    residual = None if delivered is None else field.matrix - delivered
+    title = "Delivered" if stage.step.approximation is None else "Approximated"
+    return (
+        Heatmap("Desired", f"sum {field.total:,}", field, field.matrix, intensity),
+        Heatmap(title, included, field, delivered, intensity, stage.changed),
+        Heatmap("Residual", included, field, residual, residual_scale(reach, theme)),
+    )
+
+
+def paint_heatmap(
+    painter: QPainter,
+    rect: QRectF,
+    heatmap: Heatmap,
+    theme: Theme,
+    view_mm: QRectF | None = None,
+    *,
+    numbers: bool = True,
+) -> Frame | None:
+    """Draw a map into `rect`, sized by the painter's font, and return where its cells went."""
+    line, field, values = painter.fontMetrics().height(), heatmap.field, heatmap.values
+    head = QRectF(rect.left(), rect.top(), rect.width(), line)
+    taken = paint_text(painter, head, heatmap.title, theme.text, bold=True)
+    room = rect.adjusted(0, 1.25 * line, 0, -1.7 * line)
+    if values is None:
+        paint_sentence(painter, rect.adjusted(0, line, 0, 0), heatmap.subtitle, theme.muted)
+        return None
+    if painter.fontMetrics().horizontalAdvance("00 of 00 segments Approximated") * 0.9 < rect.width():
+        paint_text(
+            painter, head.adjusted(taken + line / 2, 0, 0, 0), heatmap.subtitle, theme.muted, RIGHT, size=0.9
+        )
+    else:
+        paint_text(painter, head.translated(0, line), heatmap.subtitle, theme.muted, size=0.9)
+        room.setTop(room.top() + line)
+    frame = Frame.fit(room, view_mm or extent_mm(field))
+    colours = heatmap.scale.colours(values)
+    painter.save()
+    painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
+    paint_cells(painter, frame, field, colours)
+    if numbers:
+        paint_numbers(painter, frame, field, np.rint(values).astype(np.int64), colours)
+    if heatmap.marked is not None:
+        paint_outline(painter, frame, field, heatmap.marked, QPen(QColor("white"), max(1, line // 12)))
+    painter.restore()
+    painter.setPen(theme.line)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRect(frame.rect)
+    width = min(rect.width(), max(frame.rect.width(), 13 * line))
+    bar = QRectF(rect.center().x() - width / 2, frame.rect.bottom() + 0.3 * line, width, 1.4 * line)
+    paint_colour_bar(painter, bar, heatmap.scale, theme)
+    return frame
+
+
+def paint_colour_bar(painter: QPainter, rect: QRectF, scale: ColourScale, theme: Theme) -> None:
+    strip = QRectF(rect.left(), rect.top(), rect.width(), 0.28 * rect.height())
+    painter.drawImage(strip, image_of(scale.table[np.newaxis]))
+    labels = rect.adjusted(0, strip.height(), 0, 0)
+    half = labels.width() * len(scale.low_label) / (len(scale.low_label) + len(scale.high_label))
+    paint_text(
+        painter, labels.adjusted(0, 0, half - labels.width(), 0), scale.low_label, theme.muted, size=0.82
+    )
+    paint_text(painter, labels.adjusted(half, 0, 0, 0), scale.high_label, theme.muted, RIGHT, size=0.82)

@@ -1,0 +1,147 @@
+"""New, Open, Paste, Save and Export as the user meets them: with their dialogs and questions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from mlcseg_gui.files.source import Entry, Sampling
+from mlcseg_gui.gui.shell.import_dialog import ImportDialog
+from mlcseg_gui.gui.shell.new_field_dialog import NewFieldDialog
+from mlcseg_gui.gui.shell.preferences import Preferences
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.launch import Launch
+from mlcseg_gui.model.storage import Offer, Storage
+
+STARTING_BRUSH = 3
+
+
+class FileActions(QObject):
+    def __init__(
+        self, window: QWidget, document: Document, storage: Storage, preferences: Preferences
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._storage, self._preferences = (
+            window,
+            document,
+            storage,
+            preferences,
+        )
+        self._accept: Callable[[Entry, Sampling], None] | None = None
+        self._folder = Path()
+        self.import_dialog = ImportDialog(window, document.activity)
+        self.import_dialog.accepted.connect(self._take_choice)
+        self.new_dialog = NewFieldDialog(window)
+        self.new_dialog.accepted.connect(self._start_painting)
+        storage.offered.connect(self._offer)
+        storage.used.connect(self._remember)
+
+    def new(self) -> None:
+        if self.may_leave():
+            self.new_dialog.open()
+
+    def browse(self) -> None:
+        from mlcseg_gui.files.reading import FILE_PATTERNS
+
+        kinds = f"Fields, plans and workspaces ({' '.join(FILE_PATTERNS)});;All files (*)"
+        if path := QFileDialog.getOpenFileName(self._window, "Open", str(self._folder), kinds)[0]:
+            self.open(path)
+
+    def open(self, file: str | Path) -> None:
+        """Open a path or a sample's name."""
+        if self.may_leave():
+            self._storage.open(Launch(str(file)))
+
+    def paste(self, text: str | None = None) -> None:
+        text = QGuiApplication.clipboard().text() if text is None else text
+        if not text.strip():
+            self._document.activity.problem.emit(
+                "The clipboard holds no text. Copy a block of numbers first."
+            )
+        elif self.may_leave():
+            self._storage.paste(text)
+
+    def choose_entry(self, index: int) -> None:
+        """Go to another beam, sheet or array of the open file."""
+        origin = self._document.state.origin
+        if origin is not None and origin.source.entries[index] is not origin.entry and self.may_leave():
+            self._storage.choose(origin.source, origin.source.entries[index], origin.sampling)
+
+    def resample(self) -> None:
+        origin = self._storage.origin_to_resample()
+        self._accept = lambda entry, sampling: self._storage.resample(replace(origin, sampling=sampling))
+        self.import_dialog.ask(replace(origin.source, entries=(origin.entry,)), origin.sampling, again=True)
+
+    def save(self) -> bool:
+        path = self._storage.path
+        return self.save_as() if path is None else self._storage.save(path)
+
+    def save_as(self) -> bool:
+        path = self.ask_where("Save the workspace", {".mlcseg": "mlcseg workspace"})
+        return path is not None and self._storage.save(path)
+
+    def export(self, extension: str, kind: str) -> None:
+        if (path := self.ask_where(f"Export: {kind}", {extension: kind})) is not None:
+            self._storage.export(path)
+
+    def ask_where(self, title: str, kinds: dict[str, str], suffix: str = "") -> Path | None:
+        """Ask for a file to write. `kinds` names each extension, and the answer has one of them."""
+        state = self._document.state
+        stem = re.sub(r"[^\w.-]+", "_", state.field.name).strip("._")[:60] or "field"
+        filters = {f"{kind} (*{extension})": extension for extension, kind in kinds.items()}
+        # The setting keeps the offered name apart from the file that was opened.
+        offered = (
+            self._folder / f"{stem}-{state.constraints.setting.replace('/', '-')}{suffix}{next(iter(kinds))}"
+        )
+        name, chosen = QFileDialog.getSaveFileName(self._window, title, str(offered), ";;".join(filters))
+        if not name:
+            return None
+        path = Path(name)
+        if path.suffix.lower() not in kinds:
+            path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+            if path.exists() and not self._may_replace(path):
+                return None
+        self._folder = path.parent
+        return path
+
+    def may_leave(self) -> bool:
+        """Ask before unsaved work is left behind, and say whether to go on."""
+        if not self._storage.unsaved:
+            return True
+        choices = QMessageBox.StandardButton
+        question = "This workspace has changes that are not saved. Save them first?"
+        answer = QMessageBox.question(
+            self._window,
+            "Unsaved changes",
+            question,
+            choices.Save | choices.Discard | choices.Cancel,
+            choices.Save,
+        )
+        return self.save() if answer == choices.Save else answer == choices.Discard
+
+    def _may_replace(self, path: Path) -> bool:
+        question = f"A file of that name with {path.suffix} exists. Replace it?"
+        return QMessageBox.question(self._window, "Replace", question) == QMessageBox.StandardButton.Yes
+
+    def _offer(self, offer: Offer) -> None:
+        self._accept = offer.accept
+        self.import_dialog.ask(offer.source, offer.sampling)
+
+    def _take_choice(self) -> None:
+        assert self._accept is not None
+        self._accept(self.import_dialog.entry, self.import_dialog.sampling)
+
+    def _start_painting(self) -> None:
+        self._storage.new(self.new_dialog.field)
+        self._document.selection.set_brush(STARTING_BRUSH)
+        self._document.selection.set_editing(True)
+
+    def _remember(self, path: Path) -> None:
+        self._folder = path.parent
+        self._preferences.recent_files = [path, *self._preferences.recent_files]

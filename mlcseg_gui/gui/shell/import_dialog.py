@@ -1,0 +1,150 @@
+"""The one dialog for all that can be chosen in a file: which field, how many levels, what bixels."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QListWidget, QListWidgetItem, QWidget
+
+from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_LEVELS, Field
+from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.gui.paint.cells import paint_cells
+from mlcseg_gui.gui.paint.colours import intensity_scale
+from mlcseg_gui.gui.paint.frame import Frame, extent_mm
+from mlcseg_gui.gui.paint.heatmap import Heatmap
+from mlcseg_gui.gui.widgets.controls import (
+    button,
+    card,
+    column,
+    describe,
+    label,
+    quietly,
+    row,
+    say,
+    spin_box,
+    tooltip,
+)
+from mlcseg_gui.gui.widgets.map_view import MapView
+from mlcseg_gui.gui.wording import field_facts, field_notes
+from mlcseg_gui.model import jobs
+from mlcseg_gui.model.activity import Activity
+from mlcseg_gui.model.selection import Pointer
+
+THUMBNAIL = QSize(44, 44)
+
+
+class ImportDialog(QDialog):
+    """Made once and shown for each file. After `accepted`, `entry` and `sampling` hold the choice."""
+
+    def __init__(self, parent: QWidget, activity: Activity) -> None:
+        super().__init__(parent)
+        self._source = Source("text", ())
+        self._previewer, self._thumbnailer = activity.worker(), activity.worker(background=True)
+        self.entries = describe(
+            QListWidget(), "Fields in the file", "Choose the field to open", click_focus=True
+        )
+        self.entries.setIconSize(THUMBNAIL)
+        self.entries.setWordWrap(True)
+        self.entries.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.entries.currentRowChanged.connect(self._preview)
+        self.preview = MapView(Pointer(self), "Preview", "The field as it will be opened.")
+        self.words = label(wrap=True, size=0.92)
+        self.words.setMinimumHeight(5 * self.fontMetrics().height())
+        self.words.setAlignment(Qt.AlignmentFlag.AlignTop)
+        tip = (
+            "The maximum becomes this level. Automatic keeps whole numbers up to 255, and otherwise takes 20."
+        )
+        self.levels = spin_box("Levels", tip, 0, MAX_LEVELS)
+        self.leaf_mm = _size_box("Leaf width", "The height of a row. A plan's rows are its machine's leaves.")
+        self.bixel_mm = _size_box("Bixel width", "The width of a column, along the leaves' travel")
+        form = QFormLayout()
+        for box in (self.levels, self.leaf_mm, self.bixel_mm):
+            box.setSpecialValueText("automatic")
+            box.valueChanged.connect(self._preview)
+            form.addRow(box.accessibleName(), box)
+        self.ok = button("Open", "Open the field as previewed", self.accept)
+        self.ok.setDefault(True)
+        self.entries.itemDoubleClicked.connect(lambda: self.ok.click())
+        right = column((card(column(self.preview, margin=10)), 1), self.words, form)
+        buttons = row(None, button("Cancel", "Keep the current field", self.reject), self.ok)
+        self.setLayout(column((row((self.entries, 2), (right, 3), gap=12), 1), buttons, gap=10, margin=12))
+        self.finished.connect(self._rest)
+
+    @property
+    def entry(self) -> Entry:
+        return self._source.entries[self.entries.currentRow()]
+
+    @property
+    def sampling(self) -> Sampling:
+        leaf_mm = self.leaf_mm.value() if self.leaf_mm.isEnabled() else None
+        return Sampling(self.levels.value() or None, leaf_mm or None, self.bixel_mm.value() or None)
+
+    def ask(self, source: Source, sampling: Sampling, *, again: bool = False) -> None:
+        """Show the choices of a file. `again` is for the field that is already open."""
+        self._source, several = source, len(source.entries) > 1
+        self.setWindowTitle("Levels and bixel size" if again else "Choose what to open")
+        self.ok.setText("Apply" if again else "Open")
+        with quietly(self.entries, self.levels, self.leaf_mm, self.bixel_mm):
+            self.entries.clear()
+            blank = QPixmap(THUMBNAIL)
+            blank.fill(Qt.GlobalColor.transparent)
+            for entry in source.entries:
+                item = QListWidgetItem(
+                    QIcon(blank), entry.label + f"\nSkipped: {entry.problem}" * bool(entry.problem)
+                )
+                item.setToolTip(tooltip(entry.problem or entry.label))
+                if entry.problem:
+                    item.setFlags(Qt.ItemFlag.NoItemFlags)
+                self.entries.addItem(item)
+            self.entries.setCurrentRow(next(k for k, entry in enumerate(source.entries) if not entry.problem))
+            self.levels.setValue(sampling.levels or 0)
+            self.leaf_mm.setValue(sampling.leaf_mm or 0)
+            self.bixel_mm.setValue(sampling.bixel_mm or 0)
+        self.leaf_mm.setEnabled(source.kind != "plan")
+        self.entries.setVisible(several)
+        self.preview.show_map(None)
+        self._preview()
+        if several:
+            self._thumbnailer.submit("", jobs.preview_fields, source.entries, partial=self._show_thumbnail)
+        self.resize(780 if several else 480, 560)
+        self.open()
+
+    def _preview(self) -> None:
+        say(self.words, "Reading…", "muted")
+        self.ok.setEnabled(True)
+        self._previewer.submit(
+            "", jobs.make_field, self.entry, self.sampling, done=self._show, failed=self._refuse
+        )
+
+    def _show(self, field: Field) -> None:
+        scale = intensity_scale(int(field.matrix.max()))
+        self.preview.pointer.reset()
+        self.preview.show_map(Heatmap(field.name, f"sum {field.total:,}", field, field.matrix, scale))
+        say(self.words, f"{field_facts(field).replace(chr(10), ', ')}. {field_notes(field)}", "muted")
+
+    def _refuse(self, reason: str) -> None:
+        self.preview.show_map(None)
+        self.ok.setEnabled(False)
+        say(self.words, reason, "danger")
+
+    def _show_thumbnail(self, numbered: tuple[int, Field]) -> None:
+        index, field = numbered
+        pixmap = QPixmap(THUMBNAIL * 2)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            frame = Frame.fit(pixmap.rect().toRectF().adjusted(4, 4, -4, -4), extent_mm(field))
+            paint_cells(painter, frame, field, intensity_scale(int(field.matrix.max())).colours(field.matrix))
+        self.entries.item(index).setIcon(QIcon(pixmap))
+
+    def _rest(self) -> None:
+        self._previewer.close()
+        self._thumbnailer.close()
+
+
+def _size_box(name: str, tip: str) -> QDoubleSpinBox:
+    box = describe(QDoubleSpinBox(), name, tip, click_focus=True)
+    box.setRange(0, LARGEST_BIXEL_MM)
+    box.setSuffix(" mm")
+    box.setKeyboardTracking(False)
+    box.setAlignment(Qt.AlignmentFlag.AlignRight)
+    return box

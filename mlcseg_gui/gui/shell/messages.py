@@ -1,0 +1,111 @@
+"""How the window speaks: a banner for problems, a status bar for work, and a box for the unexpected."""
+
+from __future__ import annotations
+
+import platform
+
+from PySide6.QtCore import Qt, QTimer, qVersion
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import (
+    QDialog,
+    QFrame,
+    QLabel,
+    QPlainTextEdit,
+    QProgressBar,
+    QSizePolicy,
+    QStatusBar,
+    QWidget,
+)
+
+from mlcseg_gui.core.version import __version__
+from mlcseg_gui.gui.theme import icon
+from mlcseg_gui.gui.widgets.controls import button, column, describe, label, row, tool_button
+from mlcseg_gui.model.activity import Activity
+
+QUIET_MS = 150  # quicker work is not worth a progress bar
+NOTICE_MS = 5000
+LONGEST_MESSAGE = 700  # characters
+
+
+class Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self.words = label(wrap=True)
+        self.words.setMinimumWidth(1)
+        self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        sign = QLabel()
+        sign.setPixmap(icon("warning", "danger").pixmap(18, 18))
+        self.dismiss = tool_button("close", "Dismiss", "Dismiss this message", self.hide)
+        self.setLayout(row(4, sign, (self.words, 1), self.dismiss, margin=4))
+        self.hide()
+
+    def show_problem(self, message: str) -> None:
+        self.words.setText(message if len(message) <= LONGEST_MESSAGE else f"{message[:LONGEST_MESSAGE]}…")
+        self.show()
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, activity: Activity) -> None:
+        super().__init__()
+        self._activity = activity
+        self.setSizeGripEnabled(False)
+        self.read_out, self.work = label(role="muted"), label()
+        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.read_out.setIndent(8)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedWidth(140)
+        self.progress.setAccessibleName("Progress")
+        self.stop = tool_button("stop", "Stop", "Stop, and keep the best so far", activity.stop, text=True)
+        self.addWidget(self.read_out, 1)
+        for widget in (self.work, self.progress, self.stop):
+            self.addPermanentWidget(widget)
+        self.setFixedHeight(self.stop.sizeHint().height() + 4)
+        self._quiet = QTimer(self, singleShot=True, interval=QUIET_MS)
+        self._quiet.timeout.connect(self._show)
+        activity.changed.connect(self._follow)
+        activity.notice.connect(lambda words: self.showMessage(words, NOTICE_MS))
+        self._show()
+
+    def _follow(self) -> None:
+        if not self._activity.running:
+            self._quiet.stop()
+        if not self._activity.running or not self.stop.isHidden():
+            self._show()
+        elif not self._quiet.isActive():
+            self._quiet.start()
+
+    def _show(self) -> None:
+        running = self._activity.running
+        for widget in (self.work, self.progress, self.stop):
+            widget.setVisible(bool(running))
+        if running:
+            self.work.setText(", ".join(dict.fromkeys(str(worker.activity) for worker in running)) + "…")
+            shares = [worker.progress for worker in running if worker.progress is not None]
+            self.progress.setRange(0, 100 * bool(shares))
+            self.progress.setValue(round(100 * min(shares, default=0)))
+
+
+class CrashBox(QDialog):
+    """Shows an unexpected error, and leaves the window usable so that the work can be saved."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Unexpected error")
+        self.details = describe(QPlainTextEdit(readOnly=True), "Details", "What went wrong", click_focus=True)
+        self.copy = button("Copy details", "Copy the details, to send with a report", self._copy)
+        words = (
+            "Something went wrong that should not have. Your work is still here, and File → Save keeps it."
+        )
+        close = button("Close", "Go back to the window", self.accept)
+        self.setLayout(column(label(words, wrap=True), self.details, row(self.copy, None, close), margin=12))
+        self.resize(640, 380)
+
+    def show_crash(self, traceback: str) -> None:
+        if not self.isVisible():  # the first of a run of errors is the telling one
+            versions = f"mlcseg {__version__}, Python {platform.python_version()}, Qt {qVersion()}"
+            self.details.setPlainText(f"{versions}, {platform.system()}\n\n{traceback}")
+            self.show()
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setText(self.details.toPlainText())

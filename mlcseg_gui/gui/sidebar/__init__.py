@@ -1,0 +1,1 @@
+"""The field, constraints and method, beside every view."""

@@ -1,0 +1,165 @@
+"""A slider for each of the five constraints, and the paper's presets."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtCore import QEvent, QObject, QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QStandardItemModel
+from PySide6.QtWidgets import QWidget
+
+from mlcseg_gui.core.constraints import PAPER_SETTINGS, PARAMETERS, Constraints, parse_setting
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.gui.theme import appearance, paint_icon
+from mlcseg_gui.gui.widgets.controls import (
+    Slider,
+    column,
+    combo_box,
+    heading,
+    label,
+    quietly,
+    row,
+    spin_box,
+    tooltip,
+)
+from mlcseg_gui.gui.wording import millimetres
+from mlcseg_gui.model.document import Document
+
+REACH = (
+    " The default lets a leaf cross three quarters of the matrix. That is our convention: the paper's leaves "
+    "cross three quarters of the collimator, which we take the matrix to fill."
+)
+TEXTS = {
+    "b_l": ("Left leaf reach", "(i) No opening may start to the right of column b_l." + REACH),
+    "b_r": ("Right leaf reach", "(ii) No opening may end to the left of column b_r." + REACH),
+    "g1": (
+        "Minimum opening",
+        "(iii) An open row is at least g1 bixels wide, and overlaps its neighbour by as much.",
+    ),
+    "g2": (
+        "Vertical gap",
+        "(iv) Down a column, open bixels and the covered ones between them come g2 or more at a time.",
+    ),
+    "f": ("Minimum height", "(v) A segment has at least f open rows."),
+}
+
+
+class ConstraintsBox(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        tip = "The paper's twelve settings. The three digits are f, g1 and g2."
+        self.preset = combo_box("Preset", tip, ((setting, setting) for setting in PAPER_SETTINGS))
+        self.preset.setPlaceholderText("own")
+        self.preset.activated.connect(self._choose_preset)
+        self.sliders = {parameter: ParameterSlider(document, parameter) for parameter in PARAMETERS}
+        self.head = row(heading("Constraints"), None, self.preset)
+        self.setLayout(column(self.head, *self.sliders.values(), gap=7))
+        document.changed.connect(self._show)
+        self._show()
+
+    def _choose_preset(self) -> None:
+        constraints = self._document.state.constraints
+        self._document.set_constraints(replace(constraints, **parse_setting(self.preset.currentData())))
+
+    def _show(self) -> None:
+        state, items = self._document.state, self.preset.model()
+        assert isinstance(items, QStandardItemModel)
+        for index, setting in enumerate(PAPER_SETTINGS):
+            values = parse_setting(setting)
+            items.item(index).setEnabled(
+                values["f"] <= state.field.shape[0] and values["g1"] <= state.field.shape[1]
+            )
+        self.preset.setCurrentIndex(self.preset.findData(state.constraints.setting))
+
+
+class ParameterSlider(QWidget):
+    """The track spans the field, so that no handle moves when another does. A handle stops at the limit."""
+
+    def __init__(self, document: Document, parameter: str) -> None:
+        super().__init__()
+        self._document, self._parameter = document, parameter
+        name, tip = f"{TEXTS[parameter][0]} {parameter}", TEXTS[parameter][1]
+        self.setToolTip(tooltip(tip))
+        self.slider, self.spin = Slider(name, tip), spin_box(f"{name}, in bixels", tip, 1, 1)
+        self.spin.setFixedWidth(self.fontMetrics().horizontalAdvance("000") + 26)
+        self.millimetres = label(role="muted", size=0.88)
+        self.millimetres.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        controls = column(
+            row(label(name), None, self.millimetres, gap=2), row((self.slider, 1), self.spin), gap=0
+        )
+        self.setLayout(row(_RuleDrawing(parameter), (controls, 1), gap=8))
+        for control in (self.slider, self.spin):
+            control.valueChanged.connect(self._set)
+            control.installEventFilter(self)
+        self.slider.sliderPressed.connect(document.begin_gesture)
+        self.slider.sliderReleased.connect(document.end_gesture)
+        self.slider.sliderReleased.connect(self._show_rule)
+        self.slider.sliderPressed.connect(self._show_rule)
+        document.changed.connect(self._show)
+        self._show()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Enter, QEvent.Type.FocusIn):
+            self._document.selection.touch_rule(self._parameter)
+        elif event.type() in (QEvent.Type.Leave, QEvent.Type.FocusOut):
+            self._show_rule()
+        return False
+
+    def _show_rule(self) -> None:
+        if self.slider.isSliderDown():
+            self._document.selection.touch_rule(self._parameter)
+        elif self._document.selection.rule == self._parameter:
+            self._document.selection.touch_rule(None)
+
+    def _set(self, value: int) -> None:
+        value = min(max(value, self.spin.minimum()), self.spin.maximum())
+        self._document.set_constraints(replace(self._document.state.constraints, **{self._parameter: value}))
+        self._show()
+
+    def _show(self) -> None:
+        field, limits, parameter = (
+            self._document.state.field,
+            self._document.state.constraints,
+            self._parameter,
+        )
+        least, most = valid_range(parameter, limits, field.shape)
+        with quietly(self.slider, self.spin):
+            self.slider.setRange(1, field.shape[0] if parameter in ("g2", "f") else field.shape[1])
+            self.spin.setRange(least, most)
+            for control in (self.slider, self.spin):
+                control.setValue(getattr(limits, parameter))
+        self.millimetres.setText(f"{millimetres(_in_mm(parameter, limits, field))} mm")
+
+
+def valid_range(parameter: str, limits: Constraints, shape: tuple[int, int]) -> tuple[int, int]:
+    """Return the least and greatest value of one parameter, given the other four."""
+    rows, columns = shape
+    return {
+        "b_l": (min(limits.b_r + 1, columns), columns),
+        "b_r": (1, max(1, limits.b_l - 1)),
+        "g1": (1, columns),
+        "g2": (1, limits.f),
+        "f": (limits.g2, rows),
+    }[parameter]
+
+
+def _in_mm(parameter: str, limits: Constraints, field: Field) -> float:
+    """Return where a leaf's tip stops, or the least that a size can measure on this grid."""
+    if parameter in ("b_l", "b_r"):
+        return field.x_edges_mm[limits.last_left if parameter == "b_l" else limits.b_r]
+    sizes = field.column_widths_mm if parameter == "g1" else field.row_heights_mm
+    return getattr(limits, parameter) * float(sizes.min())
+
+
+class _RuleDrawing(QWidget):
+    def __init__(self, parameter: str) -> None:
+        super().__init__()
+        self._icon = f"rule-{parameter}"
+        self.setFixedSize(36, 31)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_icon(
+                painter, QRectF(self.rect()), self._icon, appearance.theme.muted, appearance.theme.accent
+            )

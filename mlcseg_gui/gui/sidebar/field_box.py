@@ -1,0 +1,65 @@
+"""Which field is open, what was assumed in reading it, and its neighbours in the file."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QStandardItemModel
+from PySide6.QtWidgets import QWidget
+
+from mlcseg_gui.files.source import Source
+from mlcseg_gui.gui.shell.file_actions import FileActions
+from mlcseg_gui.gui.widgets.controls import column, combo_box, heading, label, row, say, tool_button, tooltip
+from mlcseg_gui.gui.wording import field_facts, field_notes
+from mlcseg_gui.model.document import Document
+
+
+class FieldBox(QWidget):
+    def __init__(self, document: Document, files: FileActions) -> None:
+        super().__init__()
+        self._document = document
+        self._listed: Source | None = None
+        self.name = label(size=1.15, bold=True, wrap=True)
+        self.facts, self.notes = (
+            label(role="muted", wrap=True, size=0.92),
+            label(role="muted", wrap=True, size=0.85),
+        )
+        for words in (self.name, self.facts, self.notes):
+            words.setMinimumWidth(1)  # or one long word would widen the sidebar
+        self.sampling = tool_button(
+            "sampling", "Levels and bixel size", "Change the levels and the bixel size", files.resample
+        )
+        self.entries = combo_box("Beam, sheet or array", "The other fields in this file")
+        self.entries.activated.connect(files.choose_entry)
+        self.entries.activated.connect(self._show)  # the choice counts only once its field is open
+        head = row(heading("Field"), None, self.sampling)
+        self.setLayout(column(head, self.name, self.entries, self.facts, self.notes, gap=2))
+        document.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        state = self._document.state
+        field, origin = state.field, state.origin
+        self.name.setText(field.name + " (painted)" * state.painted if self._document.opened else "Opening…")
+        self.name.setToolTip(tooltip(field.name))
+        say(self.facts, field_facts(field) if self._document.opened else "")
+        say(self.notes, field_notes(field))
+        self.entries.setVisible(origin is not None and len(origin.source.entries) > 1)
+        if origin is not None:
+            self._list(origin.source)
+            self.entries.setCurrentIndex(
+                next((k for k, e in enumerate(origin.source.entries) if e is origin.entry), -1)
+            )
+
+    def _list(self, source: Source) -> None:
+        if source is self._listed:
+            return
+        self._listed = source
+        self.entries.clear()
+        items = self.entries.model()
+        assert isinstance(items, QStandardItemModel)
+        for index, entry in enumerate(source.entries):
+            self.entries.addItem(entry.label)
+            self.entries.setItemData(
+                index, tooltip(entry.problem or entry.label), Qt.ItemDataRole.ToolTipRole
+            )
+            items.item(index).setEnabled(entry.problem is None)

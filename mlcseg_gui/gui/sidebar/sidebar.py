@@ -1,0 +1,24 @@
+"""The panel at the left of every view."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QFrame
+
+from mlcseg_gui.gui.shell.file_actions import FileActions
+from mlcseg_gui.gui.sidebar.constraints_box import ConstraintsBox
+from mlcseg_gui.gui.sidebar.field_box import FieldBox
+from mlcseg_gui.gui.sidebar.method_box import MethodBox
+from mlcseg_gui.gui.widgets.controls import column, scrolled
+from mlcseg_gui.model.document import Document
+
+
+class Sidebar(QFrame):
+    def __init__(self, document: Document, files: FileActions) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.field = FieldBox(document, files)
+        self.constraints = ConstraintsBox(document)
+        self.method = MethodBox(document)
+        self.area = scrolled(column(self.field, self.constraints, self.method, None, gap=12, margin=10))
+        self.setLayout(column(self.area))
+        self.setFixedWidth(max(self.fontMetrics().horizontalAdvance("Minimum opening g1 −000 mm") + 62, 240))

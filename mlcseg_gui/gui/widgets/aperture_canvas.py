@@ -1,0 +1,98 @@
+"""An aperture on screen, whose leaves glide when another is chosen."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtCore import QEasingCurve, QRectF, QSize, Qt, QVariantAnimation
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from mlcseg_gui.gui.paint.aperture import BEAM_ON, ApertureScene, Leaves, paint_aperture
+from mlcseg_gui.gui.paint.frame import Frame
+from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
+from mlcseg_gui.gui.theme import appearance, paint_icon, scaled_font
+
+GLIDE_MS = 220
+
+
+class ApertureCanvas(QWidget):
+    """A title and the beam's state above the collimator, and a caption of up to two lines below it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Aperture")
+        self.scene: ApertureScene | None = None
+        self.frame: Frame | None = None
+        self.title = self.status = self.caption = ""
+        self._origin: Leaves | None = None
+        self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=GLIDE_MS)
+        self._glide.setEasingCurve(QEasingCurve.Type.InOutQuad)
+        self._glide.valueChanged.connect(lambda _: self.update())
+        self.setMinimumSize(220, 200)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def show_scene(
+        self, scene: ApertureScene | None, title: str, caption: str, status: str = "", *, glide: bool = False
+    ) -> None:
+        """Without a scene the caption stands in its place. With faults it is shown as a warning."""
+        shown = self._scene_now()
+        self._glide.stop()
+        self.scene, self.title, self.caption, self.status = scene, title, caption, status
+        self.setAccessibleDescription(f"{title}. {caption}")
+        if glide and shown is not None:
+            self._origin = shown.leaves
+            self._glide.start()
+        self.update()
+
+    def paint_over(self, painter: QPainter, frame: Frame) -> None:
+        """For subclasses that draw on top of the collimator."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(420, 420)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, scene, rect = appearance.theme, self._scene_now(), QRectF(self.rect())
+        with QPainter(self) as painter:
+            line = painter.fontMetrics().height()
+            head = QRectF(0, 0, rect.width(), line)
+            head.setLeft(paint_text(painter, head, self.title, theme.text, bold=True) + line / 2)
+            on = scene is not None and scene.light == BEAM_ON
+            paint_text(
+                painter, head, self.status, theme.accent if on else theme.muted, RIGHT, size=0.9, bold=on
+            )
+            if scene is None or self.scene is None:
+                self.frame = None
+                paint_sentence(painter, rect.adjusted(0, line, 0, 0), self.caption, theme.muted)
+                return
+            self.frame = paint_aperture(painter, rect.adjusted(0, 1.4 * line, 0, -2.2 * line), scene, theme)
+            foot = QRectF(0, rect.bottom() - 2.1 * line, rect.width(), 2.1 * line)
+            if self.scene.faults:
+                paint_icon(
+                    painter, QRectF(0, foot.center().y() - line / 2, line, line), "warning", theme.danger
+                )
+                foot.setLeft(1.4 * line)
+            painter.save()
+            _fit_font(painter, foot, self.caption)
+            painter.setPen(theme.danger if self.scene.faults else theme.muted)
+            painter.drawText(foot, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, self.caption)
+            painter.restore()
+            self.paint_over(painter, self.frame)
+
+    def _scene_now(self) -> ApertureScene | None:
+        if (
+            self.scene is None
+            or self._origin is None
+            or self._glide.state() != QVariantAnimation.State.Running
+        ):
+            return self.scene
+        leaves = self._origin.toward(self.scene.leaves, share := self._glide.currentValue())
+        return self.scene if share >= 1 else replace(self.scene, leaves=leaves, faults=())
+
+
+def _fit_font(painter: QPainter, rect: QRectF, text: str) -> None:
+    base = painter.font()
+    for size in (0.92, 0.82, 0.7):
+        painter.setFont(scaled_font(base, size))
+        if painter.boundingRect(rect, Qt.TextFlag.TextWordWrap, text).height() <= rect.height():
+            return

@@ -1,0 +1,116 @@
+"""The words for what the core records as data: steps, events and bounds."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cache
+
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.result import Event, Result
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.files.bundled import bundled
+
+DISCLAIMER = "For research and teaching. Not a medical device."
+
+
+@dataclass(frozen=True)
+class StepText:
+    short: str
+    title: str
+    purpose: str
+
+
+@cache
+def _step_texts() -> dict[str, StepText]:
+    texts = json.loads(bundled("resources", "steps.json").read_text(encoding="utf-8"))
+    return {name: StepText(**text) for name, text in texts.items()}
+
+
+def step_text(name: str) -> StepText:
+    return _step_texts().get(name, StepText(name, name, "This step came with the file."))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def signed(change: int) -> str:
+    return f"{change:+,}".replace("-", "−") if change else "±0"
+
+
+def millimetres(value: float) -> str:
+    return f"{round(value, 1) + 0.0:g}".replace("-", "−")
+
+
+def field_facts(field: Field) -> str:
+    """Give a field's size, bixels and levels."""
+    heights, widths = (
+        "–".join(dict.fromkeys(millimetres(size) for size in (sizes.min(), sizes.max())))
+        for sizes in (field.row_heights_mm, field.column_widths_mm)
+    )
+    rows, columns = field.shape
+    return f"{rows} × {columns} bixels of {heights} × {widths} mm\n{count(int(field.matrix.max()), 'level')}"
+
+
+def field_notes(field: Field) -> str:
+    """Say what was assumed in reading a field, and what rounding cost apart from any total change."""
+    rounding = f"Rounding changed {field.rounding_error:,.1f}, which the total change leaves out."
+    return " ".join([*field.notes, *[rounding] * (field.rounding_error >= 0.05)])
+
+
+def bound_sentence(result: Result) -> str:
+    """Say what is proved about a result, as in "272; no legal plan is below 267"."""
+    if result.lower_bound is None:
+        return ""
+    if result.optimal:
+        return f"{result.total_change:,} is optimal"
+    return f"{result.total_change:,}; no legal plan is below {result.lower_bound:,}"
+
+
+def bound_caveat(result: Result) -> str:
+    """Say which plans the bound speaks of, where that is not plain."""
+    if result.lower_bound is None:
+        return ""
+    if result.bound_kind == "rows" and not result.optimal:
+        return "The bound is the quick one, row by row."
+    if result.budget.max_delivery_time is not None:
+        return "The bound is for this delivery time and any number of segments."
+    if result.budget.max_segments is not None and not result.optimal:
+        return "The bound is for any number of segments."
+    return ""
+
+
+def event_sentence(event: Event) -> str:
+    before, after = event.before, event.after
+    row = "a row" if event.row is None else f"row {event.row + 1}"
+    first, last, made = _rows(before[:1]), _rows(before[-1:]), _rows(after[:1])
+    return {
+        "row_changed": f"Changed {row}",
+        "padded": f"Took {made}, padded",
+        "cut": f"Took {made}",
+        "row_abandoned": f"Gave up the rest of {row}",
+        "merged": f"Merged {first} with {last}",
+        "bridged": f"Bridged {first} and {last}",
+        "exchanged": f"Exchanged: {first} grew to {made}",
+        "set_aside": f"Set aside {first}",
+        "absorbed": f"Absorbed {first} into {last}",
+        "dropped": f"Dropped {first}",
+        "leaf_moved": f"Moved {_leaf(event)} leaf in {row}",
+        "improved": "Found a better plan",
+        "budgeted": "Cut the plan to the budget",
+    }[event.kind]
+
+
+def _rows(segments: tuple[Segment, ...]) -> str:
+    if not segments:
+        return "a segment"
+    top, bottom = segments[0].top + 1, segments[0].bottom + 1
+    return f"row {top}" if top == bottom else f"rows {top}–{bottom}"
+
+
+def _leaf(event: Event) -> str:
+    if event.row is None or not (event.before and event.after):
+        return "a"
+    old, new = event.before[0].span(event.row), event.after[0].span(event.row)
+    return "a" if old is None or new is None else "the left" if old[0] != new[0] else "the right"

@@ -1,0 +1,78 @@
+"""What the worker processes do for the document. No Qt here: a worker would pay for loading it."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mlcseg_gui.core import methods
+from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.monitor import Monitor
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.files.source import Entry, Sampling, Source
+
+
+def preload(monitor: Monitor, module: str) -> None:
+    importlib.import_module(module)
+
+
+def solve(monitor: Monitor, field: Field, constraints: Constraints, options: Options) -> Result:
+    return _judged(methods.solve(field, constraints, options, _judging(monitor)))
+
+
+def continue_from(monitor: Monitor, start: Result, options: Options) -> Result:
+    from mlcseg_gui.core.optimize import pipeline
+
+    return _judged(pipeline.continue_from(start, options, _judging(monitor)))
+
+
+def warm_optimiser(monitor: Monitor) -> None:
+    from mlcseg_gui.core.optimize import pipeline
+
+    pipeline.warm_up()
+
+
+def open_file(monitor: Monitor, path: str) -> Source:
+    from mlcseg_gui.files.reading import open_source
+
+    return open_source(path)
+
+
+def open_text(monitor: Monitor, text: str) -> Source:
+    from mlcseg_gui.files.reading import source_from_text
+
+    return source_from_text(text, "pasted")
+
+
+def make_field(monitor: Monitor, entry: Entry, sampling: Sampling) -> Field:
+    return entry.make(sampling)
+
+
+def preview_fields(monitor: Monitor, entries: Sequence[Entry]) -> Iterator[tuple[int, Field]]:
+    for index, entry in enumerate(entries):
+        try:
+            if entry.problem is None:
+                yield index, entry.make(Sampling())
+        except InputError:
+            continue  # choosing this entry shows the reason
+
+
+def write(monitor: Monitor, path: Path, result: Result, origin: tuple[Source, Entry] | None) -> None:
+    from mlcseg_gui.files.writing import write_results
+
+    write_results(path, [result], [origin])
+
+
+def _judged(result: Result) -> Result:
+    """Validate here, so that the cached verdict travels with the result and spares the window."""
+    _ = result.illegal_segments
+    return result
+
+
+def _judging(monitor: Monitor) -> Monitor:
+    return replace(monitor, improved=lambda result: monitor.improved(_judged(result)))

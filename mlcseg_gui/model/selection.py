@@ -1,0 +1,125 @@
+"""What the user is looking at. None of it is undone by Undo."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QObject, QRectF, Signal
+
+from mlcseg_gui.core.result import Event
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.validator import Bixel
+from mlcseg_gui.model.playback import Playback
+from mlcseg_gui.model.solver import Solver
+from mlcseg_gui.model.stage import Stage
+
+
+class Pointer(QObject):
+    """The one crosshair, chosen bixel and zoom that a group of maps shares."""
+
+    moved = Signal()  # `hovered`
+    chose = Signal()  # `chosen`
+    zoomed = Signal()  # `view_mm`
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.hovered: Bixel | None = None
+        self.chosen: Bixel | None = None
+        self.view_mm: QRectF | None = None  # None shows the whole field
+
+    @property
+    def bixel(self) -> Bixel | None:
+        """Where the crosshair is."""
+        return self.hovered or self.chosen
+
+    def hover(self, bixel: Bixel | None) -> None:
+        if bixel != self.hovered:
+            self.hovered = bixel
+            self.moved.emit()
+
+    def choose(self, bixel: Bixel | None) -> None:
+        self.chosen = bixel
+        self.chose.emit()
+        self.moved.emit()
+
+    def zoom(self, view_mm: QRectF | None) -> None:
+        self.view_mm = view_mm
+        self.zoomed.emit()
+
+    def reset(self) -> None:
+        self.hovered = None
+        self.zoom(None)
+        self.choose(None)
+
+
+class Selection(QObject):
+    """The step, event and segment on show. The step is kept by name, so it stays through new results."""
+
+    stage_changed = Signal()
+    event_changed = Signal()
+    mode_changed = Signal()  # `rule`, `editing` or `brush`
+
+    def __init__(self, solver: Solver) -> None:
+        super().__init__(solver)
+        self.stage: Stage | None = None
+        self.step_name: str | None = None  # None follows the last step
+        self.event_index: int | None = None
+        self.rule: str | None = None  # the parameter whose slider is being touched
+        self.editing = False
+        self.brush = 1  # the level that painting gives
+        self.playback = Playback(self)
+        self.pointer = Pointer(self)
+        self._solver = solver
+        solver.changed.connect(self._restage)
+
+    @property
+    def segment(self) -> Segment | None:
+        segments = self.stage.segments if self.stage else ()
+        return segments[self.playback.index] if self.playback.index < len(segments) else None
+
+    @property
+    def step_event(self) -> Event | None:
+        if self.stage is None or self.event_index is None:
+            return None
+        return self.stage.step.events[self.event_index]
+
+    def choose_step(self, name: str | None) -> None:
+        self.step_name = name
+        self._restage()
+
+    def choose_event(self, index: int | None) -> None:
+        if index != self.event_index:
+            self.event_index = index
+            self.event_changed.emit()
+
+    def touch_rule(self, parameter: str | None) -> None:
+        self.rule = parameter
+        self.mode_changed.emit()
+
+    def set_editing(self, editing: bool) -> None:
+        self.editing = editing
+        if editing:
+            self.choose_step(None)
+            self.choose_event(None)
+            self.playback.choose(self.playback.index)
+        self.mode_changed.emit()
+
+    def set_brush(self, level: int) -> None:
+        self.brush = level
+        self.mode_changed.emit()
+
+    def _restage(self) -> None:
+        result, stage = self._solver.result, None
+        if result is not None:
+            names = [step.name for step in result.steps]
+            index = names.index(self.step_name) if self.step_name in names else len(names) - 1
+            if self.stage is not None and self.stage.result is result and self.stage.index == index:
+                return
+            stage = Stage(result, index)
+        self.stage, self.event_index = stage, None
+        # Quietly first, so that no view sees the new stage with the old stage's place in the playback.
+        self.playback.blockSignals(True)
+        self.playback.load([segment.weight for segment in stage.segments] if stage else [])
+        self.playback.blockSignals(False)
+        self.stage_changed.emit()
+        self.event_changed.emit()
+        self.playback.changed.emit()
+        self.playback.ticked.emit()

@@ -1,0 +1,245 @@
+"""Opening into the document and saving out of it. A failure leaves the document as it was."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from mlcseg_gui.core.constraints import Constraints, parse_setting
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.monitor import SILENT
+from mlcseg_gui.core.options import Budget
+from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
+from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
+from mlcseg_gui.files.stored.parts import stored_entry
+from mlcseg_gui.model import jobs
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.launch import Launch
+from mlcseg_gui.model.state import Origin, State
+
+
+@dataclass(frozen=True)
+class Offer:
+    """An opened file in which the user has something to choose. `accept` opens the choice."""
+
+    source: Source
+    sampling: Sampling
+    accept: Callable[[Entry, Sampling], None]
+
+
+@dataclass(frozen=True)
+class Memory:
+    """One part of what a workspace keeps beside the state. `restore` must bear any JSON value."""
+
+    store: Callable[[], Any]
+    restore: Callable[[Any], None]
+
+
+class Storage(QObject):
+    offered = Signal(Offer)
+    used = Signal(Path)  # a file was opened or saved
+    failed = Signal(str)  # opening did not succeed
+    saved = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.memories = {"selection": Memory(self._store_selection, self._restore_selection)}
+        self._document = document
+        self._clean: State | None = None
+        self._files: list[tuple[Origin | None, str, Path]] = []
+        self._reader = document.activity.worker()
+        self.writer = document.activity.worker(stop=lambda: None, patient=True)
+        self.failed.connect(document.activity.problem)
+
+    @property
+    def path(self) -> Path | None:
+        """The workspace file of what is on screen. Undoing an Open must not leave Save aimed at that file."""
+        state = self._document.state
+        for origin, name, path in reversed(self._files):
+            if origin is state.origin and name == state.field.name:
+                return path
+        return None
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether closing would lose something. A slider counts only once there is a workspace file."""
+        state = self._document.state
+        return state != self._clean and (state.has_handiwork or self.path is not None)
+
+    def open(self, launch: Launch) -> None:
+        """Open a file or a sample, asking for what the launch leaves open."""
+        assert launch.file is not None
+        self._read(jobs.open_file, launch.file, done=lambda source: self._take(source, launch))
+
+    def open_now(self, sample: Path, launch: Launch) -> None:
+        """Open a bundled sample without waiting for a worker: it is small, and known to be sound."""
+        source = jobs.open_file(SILENT, str(sample))
+        origin = Origin(source, source.entries[0], launch.sampling)
+        try:
+            field = origin.entry.make(origin.sampling)
+        except InputError as error:
+            self.failed.emit(str(error))
+        else:
+            self._show(field, origin, launch)
+
+    def paste(self, text: str) -> None:
+        self._read(jobs.open_text, text, done=lambda source: self._take(source, Launch()))
+
+    def new(self, field: Field) -> None:
+        self._reader.cancel()
+        state = self._document.fresh_state(field)
+        self._document.change("new field", replace(state, origin=_own_origin(state)))
+
+    def choose(self, source: Source, entry: Entry, sampling: Sampling, launch: Launch | None = None) -> None:
+        """Make an entry of an opened file the field."""
+        origin, asked = Origin(source, entry, sampling), launch or Launch()
+        if entry.stored is not None and sampling == Sampling():
+            self._show(entry.stored.field, origin, asked, entry.stored)
+        else:
+            self._read(jobs.make_field, entry, sampling, done=lambda field: self._show(field, origin, asked))
+
+    def origin_to_resample(self) -> Origin:
+        """Return the file's own values where the field still is the file's, and otherwise the field's."""
+        state = self._document.state
+        return _own_origin(state) if state.origin is None or state.painted else state.origin
+
+    def resample(self, origin: Origin) -> None:
+        """Make the open field again with other levels or bixels. All else stays, as far as it fits."""
+
+        def replace_field(field: Field) -> None:
+            document, state = self._document, self._document.state
+            constraints = (
+                state.constraints if field.shape == state.field.shape else document.constraints_for(field)
+            )
+            if (path := self.path) is not None:
+                self._files.append((origin, field.name, path))
+            document.change(
+                "change of levels or bixels", replace(document.reposed(field, constraints), origin=origin)
+            )
+
+        self._read(jobs.make_field, origin.entry, origin.sampling, done=replace_field)
+
+    def save(self, path: Path) -> bool:
+        """Write the workspace. This needs no worker, so it still works when all else has failed."""
+        from mlcseg_gui.files.workspace import save_workspace
+
+        document, state = self._document, self._document.state
+        result = document.result
+        if result is None and state.held is not None:  # an edited plan that is not yet judged afresh
+            step = Step.of_plan(EDIT_STEP, state.field, state.held.segments)
+            result = Result(state.field, state.constraints, EDITED, (step,))
+        view = {name: memory.store() for name, memory in self.memories.items()}
+        view["budget_follows_paper"] = state.budget_follows_paper
+        try:
+            save_workspace(
+                path, Workspace(state.field, state.constraints, state.options, result, state.pins, view)
+            )
+        except InputError as error:
+            document.activity.problem.emit(str(error))
+            return False
+        self._clean = state
+        self._files.append((state.origin, state.field.name, path))
+        self.saved.emit()
+        self.used.emit(path)
+        document.activity.notice.emit(f"Saved {path.name}")
+        return True
+
+    def export(self, path: Path) -> None:
+        """Write the result in the format that the extension names."""
+        origin = self._document.state.origin
+        plan = (origin.source, origin.entry) if origin and origin.source.kind == "plan" else None
+        if (result := self._document.result) is None:
+            self._document.activity.problem.emit("There is no result to export yet.")
+        else:
+            self.write(path, jobs.write, result, plan)
+
+    def write(self, path: Path, job: Callable[..., None], *arguments: Any) -> None:
+        """Have `job(monitor, path, *arguments)` write a file. It is never cut short by another."""
+        activity = self._document.activity
+        if self.writer.busy:
+            activity.problem.emit(
+                f"{path.name} was not written, since another export is under way. Try again."
+            )
+            return
+        self.writer.submit(
+            "Exporting", job, path, *arguments, done=lambda _: activity.notice.emit(f"Exported {path.name}")
+        )
+
+    def _read(self, job: Callable[..., Any], *arguments: Any, done: Callable[[Any], None]) -> None:
+        self._reader.submit("Opening", job, *arguments, done=done, failed=self.failed.emit)
+
+    def _take(self, source: Source, launch: Launch) -> None:
+        entries = list(source.entries)
+        if launch.entry is not None:
+            entries = [entry for entry in source.entries + source.minor if entry.key == launch.entry]
+        usable = [entry for entry in entries if entry.problem is None]
+        if not usable:
+            keys = ", ".join(entry.key for entry in source.entries)
+            reasons = [f"{entry.label}: {entry.problem}" for entry in entries[:3]]
+            self.failed.emit(" ".join(reasons) or f"The file has no {launch.entry!r}. It has {keys}.")
+            return
+        unsettled = usable[0].needs_sampling and launch.sampling == Sampling()
+        if (len(usable) > 1 or unsettled) and launch.entry is None and launch.screenshot is None:
+            self.offered.emit(Offer(source, launch.sampling, lambda e, s: self.choose(source, e, s, launch)))
+        else:
+            self.choose(source, usable[0], launch.sampling, launch)
+
+    def _show(self, field: Field, origin: Origin, launch: Launch, stored: Workspace | None = None) -> None:
+        document = self._document
+        state = document.fresh_state(field, origin=origin)
+        if stored is not None:
+            follows = stored.view.get("budget_follows_paper", stored.options.method != "optimized") is True
+            state = State(
+                field, stored.constraints, stored.options, follows, stored.result, None, origin, stored.pins
+            )
+        try:
+            state = _as_launched(state, launch, stored is not None)
+        except InputError as error:
+            self.failed.emit(str(error))
+            return
+        path = Path(launch.file).absolute() if launch.file and Path(launch.file).is_file() else None
+        if stored is not None:
+            self._clean = state
+            if path is not None and origin.source.kind == "workspace":
+                self._files.append((origin, field.name, path))
+        document.change(f"opening of {field.name}", state)
+        document.selection.playback.choose(0)
+        if stored is not None:
+            for name, memory in self.memories.items():
+                memory.restore(stored.view.get(name))
+        if path is not None:
+            self.used.emit(path)
+
+    def _store_selection(self) -> dict[str, Any]:
+        selection = self._document.selection
+        return {"step": selection.step_name, "segment": selection.playback.index}
+
+    def _restore_selection(self, stored: Any) -> None:
+        stored = stored if isinstance(stored, Mapping) else {}
+        step, segment = stored.get("step"), stored.get("segment")
+        self._document.selection.choose_step(step if isinstance(step, str) else None)
+        self._document.selection.playback.choose(segment if isinstance(segment, int) else 0)
+
+
+def _own_origin(state: State) -> Origin:
+    """Return the origin of a field that has no values but its own, as a stored one has."""
+    entry = stored_entry("1", state.field.name, Workspace(state.field, state.constraints, state.options))
+    return Origin(Source("text", (entry,)), entry, Sampling())
+
+
+def _as_launched(state: State, launch: Launch, stored: bool) -> State:
+    """Apply the command line's parameters and method over the stored ones, or over the defaults."""
+    if launch.setting or launch.parameters:
+        given = state.constraints.to_dict() if stored else {}
+        given |= (parse_setting(launch.setting) if launch.setting else {}) | dict(launch.parameters)
+        constraints = Constraints.for_shape(state.field.shape, **given)
+        state = replace(state, constraints=constraints, held=state.held if state.edited else None)
+    if launch.options is not None:
+        follows = launch.options.budget == Budget()
+        state = replace(state, options=launch.options, budget_follows_paper=follows, held=None)
+    return state

@@ -1,0 +1,179 @@
+"""The window's end of a worker process. SCIP holds the GIL, so a thread would not do."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signal
+
+from mlcseg_gui.model.worker_process import HEADER
+
+PATIENCE_MS = 2000
+
+
+@dataclass
+class _Job:
+    request: bytes
+    done: Callable[[Any], None] | None
+    partial: Callable[[Any], None] | None
+    failed: Callable[[str], None] | None
+    retried: bool = False
+
+
+class Worker(QObject):
+    """Runs one job at a time in a process that it starts when first needed. The newest job wins.
+
+    Nothing is ever heard of a job that was replaced or cancelled. A process that will not let go of such
+    a job is replaced, unless the worker is `patient`, as one that compiles code must be.
+    """
+
+    changed = Signal()  # `activity` or `progress`
+    problem = Signal(str)  # a sentence for the user
+    crashed = Signal(str)  # a traceback
+
+    def __init__(self, parent: QObject, *, background: bool = False, patient: bool = False) -> None:
+        super().__init__(parent)
+        self.activity: str | None = None  # what the job is, in the user's words; None when idle
+        self.progress: float | None = None
+        self._background, self._patient = background, patient
+        self._process: QProcess | None = None
+        self._answering = False
+        self._received = bytearray()
+        self._ticket = 0
+        self._job: _Job | None = None
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
+        self._patience.timeout.connect(self._replace_process)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def process_id(self) -> int | None:
+        return None if self._process is None else self._process.processId()
+
+    def submit(
+        self,
+        activity: str,
+        job: Callable[..., Any],
+        *arguments: Any,
+        done: Callable[[Any], None] | None = None,
+        partial: Callable[[Any], None] | None = None,
+        failed: Callable[[str], None] | None = None,
+    ) -> None:
+        """Run `job(monitor, *arguments)`. Without `failed`, a refusal goes to the `problem` signal."""
+        self._job = _Job(pickle.dumps((job, arguments), pickle.HIGHEST_PROTOCOL), done, partial, failed)
+        self._send(self._job.request)
+        self._set_activity(activity)
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job = None
+            self._send(b"")
+            self._set_activity(None)
+
+    def close(self) -> None:
+        """End the process and forget its job."""
+        self._job = self.activity = None
+        self._end_process()
+
+    def _set_activity(self, activity: str | None) -> None:
+        self.activity, self.progress = activity, None
+        self.changed.emit()
+
+    def _send(self, request: bytes) -> None:
+        self._ticket += 1
+        (self._process or self._start_process()).write(HEADER.pack(self._ticket, len(request)) + request)
+        if self._answering and not self._patient and not self._patience.isActive():
+            self._patience.start()
+
+    def _start_process(self) -> QProcess:
+        process = self._process = QProcess(self)
+        environment = QProcessEnvironment.systemEnvironment()
+        environment.insert("PYTHONPATH", os.pathsep.join(filter(None, sys.path)))
+        environment.insert("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin on the window's cores
+        process.setProcessEnvironment(environment)
+        process.setProcessChannelMode(QProcess.ProcessChannelMode.ForwardedErrorChannel)
+        process.readyReadStandardOutput.connect(self._read)
+        process.finished.connect(self._died)
+        process.errorOccurred.connect(self._note_error)
+        # -P: a numpy.py in the user's folder must not be imported.
+        arguments = ["-P", "-m", "mlcseg_gui.model.worker_process", *["background"] * self._background]
+        process.start(sys.executable, arguments)
+        return process
+
+    def _end_process(self) -> None:
+        self._patience.stop()
+        self._answering = False
+        self._received.clear()
+        if (process := self._process) is not None:
+            self._process = None
+            process.blockSignals(True)
+            process.kill()
+            process.waitForFinished()
+            process.deleteLater()
+
+    def _replace_process(self) -> None:
+        self._end_process()
+        if self._job is not None:
+            self._send(self._job.request)
+
+    def _note_error(self, error: QProcess.ProcessError) -> None:
+        if error == QProcess.ProcessError.FailedToStart:
+            QTimer.singleShot(0, self, self._died)
+
+    def _died(self) -> None:
+        job = self._job
+        if job is not None and job.retried:
+            self._end_process()
+            self._finish("refused", "The worker process ended twice on this task. It may lack memory.")
+            return
+        if job is not None:
+            job.retried = True
+        self._replace_process()
+        self.problem.emit("A worker process ended unexpectedly and was replaced. Nothing is lost.")
+
+    def _read(self) -> None:
+        if self._process is None:
+            return
+        self._answering = True
+        self._received += self._process.readAllStandardOutput().data()
+        while len(self._received) >= HEADER.size:
+            ticket, length = HEADER.unpack_from(self._received)
+            if len(self._received) < (end := HEADER.size + length):
+                return
+            payload = self._received[HEADER.size : end]
+            del self._received[:end]
+            if ticket == self._ticket:
+                self._patience.stop()
+                self._handle(*pickle.loads(payload))
+
+    def _handle(self, kind: str, value: Any) -> None:
+        if self._job is None or kind == "taken":
+            return
+        if kind == "progress":
+            self.progress = value
+            self.changed.emit()
+        elif kind != "partial":
+            self._finish(kind, value)
+        elif self._job.partial is not None:
+            self._job.partial(value)
+
+    def _finish(self, kind: str, value: Any) -> None:
+        job, self._job, self.activity, self.progress = self._job, None, None, None
+        assert job is not None
+        if kind == "done":
+            if job.done is not None:
+                job.done(value)
+        elif kind == "refused":
+            (job.failed or self.problem.emit)(value)
+        else:
+            self.crashed.emit(value)
+            if job.failed is not None:
+                job.failed("An unexpected error ended this task.")
+        self.changed.emit()

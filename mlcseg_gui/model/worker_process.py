@@ -1,0 +1,110 @@
+"""The worker's end: a process that runs pickled jobs from its standard input, newest first.
+
+A job is a module-level function that takes a Monitor and its own arguments. What it returns is its answer;
+what it yields, or gives to `monitor.improved`, is sent on as it comes. The process ends when its input
+does, so it cannot outlive the window, however that ends.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import struct
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Generator
+from typing import Any, BinaryIO
+
+from mlcseg_gui.core.errors import InputError, Stopped
+from mlcseg_gui.core.monitor import Monitor
+
+HEADER = struct.Struct("<QQ")  # a message's ticket and length; an empty request only cancels
+PROGRESS_INTERVAL_S = 0.05
+
+
+class Inbox:
+    """Holds the newest request, which a thread of its own reads."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self.newest = (0, b"")
+        self._arrived = threading.Condition()
+        threading.Thread(target=self._listen, args=(stream,), daemon=True).start()
+
+    def after(self, ticket: int) -> tuple[int, bytes]:
+        """Wait for a request that is newer than `ticket`."""
+        with self._arrived:
+            self._arrived.wait_for(lambda: self.newest[0] != ticket)
+            return self.newest
+
+    def _listen(self, stream: BinaryIO) -> None:
+        while len(header := stream.read(HEADER.size)) == HEADER.size:
+            ticket, length = HEADER.unpack(header)
+            request = stream.read(length)
+            with self._arrived:
+                self.newest = ticket, request
+                self._arrived.notify()
+        os._exit(0)
+
+
+def serve(ticket: int, request: bytes, inbox: Inbox, answers: BinaryIO) -> None:
+    """Run one request and send all that comes of it."""
+    reported = time.monotonic()
+
+    def send(kind: str, value: Any = None) -> None:
+        payload = pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL)
+        try:
+            answers.write(HEADER.pack(ticket, len(payload)) + payload)
+            answers.flush()
+        except OSError:
+            os._exit(0)
+
+    def progress(share: float) -> None:
+        nonlocal reported
+        if time.monotonic() - reported > PROGRESS_INTERVAL_S:
+            reported = time.monotonic()
+            send("progress", share)
+
+    send("taken")
+    if not request:
+        return
+    monitor = Monitor(lambda: inbox.newest[0] != ticket, progress, lambda value: send("partial", value))
+    try:
+        job, arguments = pickle.loads(request)
+        answer = job(monitor, *arguments)
+        if isinstance(answer, Generator):
+            for part in answer:
+                if monitor.should_stop():
+                    return
+                send("partial", part)
+            answer = None
+        send("done", answer)
+    except Stopped:
+        pass
+    except InputError as error:
+        send("refused", str(error))
+    except MemoryError:
+        send("refused", "There is not enough memory for this. Use larger bixels or fewer levels.")
+    except Exception:
+        send("crashed", traceback.format_exc())
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the window, which then ends us
+    if "background" in sys.argv and hasattr(os, "nice"):
+        os.nice(10)
+    # Take the pipes for ourselves, so that no library can print into them or wait on them.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    inbox, ticket = Inbox(requests), 0
+    while True:
+        ticket, request = inbox.after(ticket)
+        serve(ticket, request, inbox, answers)
+
+
+if __name__ == "__main__":
+    main()
