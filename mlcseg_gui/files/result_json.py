@@ -28,6 +28,10 @@ from mlcseg_gui.files.stored import parts
 from mlcseg_gui.files.stored.documents import Inconsistent, check_version, documents, typed, whole
 from mlcseg_gui.files.text.decoding import decode
 
+_FOREIGN = (
+    "This JSON is not an mlcseg result or workspace. "
+    "Open one of those, or save the matrix alone, as [[1, 2], [3, 4]]."
+)
 _STEPS = {"paper": PAPER_STEPS, "optimized": (*PAPER_STEPS, OPTIMIZE_STEP), EDITED: (EDIT_STEP,)}
 
 
@@ -42,8 +46,10 @@ def workspace_of(result: Result, pins: Sequence[Result] = ()) -> Workspace:
 
 
 def read(data: bytes, origin: Origin) -> Source:
-    entries = []
-    for number, document in enumerate(documents(decode(data)), 1):
+    text, entries = decode(data), []
+    if RESULT_FORMAT not in text:  # before parsing, which takes many times the memory of the text
+        raise InputError(_FOREIGN)
+    for number, document in enumerate(documents(text), 1):
         try:
             result = _result(document, origin)
         except InputError as error:
@@ -55,10 +61,7 @@ def read(data: bytes, origin: Origin) -> Source:
 
 def _result(document: Any, origin: Origin) -> Result:
     if not isinstance(document, dict) or document.get("format") != RESULT_FORMAT:
-        raise InputError(
-            "This JSON is not an mlcseg result or workspace. "
-            "Open one of those, or save the matrix alone, as [[1, 2], [3, 4]]."
-        )
+        raise InputError(_FOREIGN)
     check_version(document, "result", RESULT_VERSION)
     field = replace(parts.read_field(document, origin.name), checksum=origin.checksum)
     segments = tuple(_segment(s, field.shape) for s in typed(document.get("segments"), "segments", list))

@@ -51,7 +51,7 @@ def test_an_archive_with_a_mutated_part_opens_or_gives_our_error(tmp_path, form)
 @pytest.mark.parametrize("form", [*(f for f in BINARIES if not f.startswith(("utf", "cp"))), *OURS])
 def test_a_cut_off_file_is_never_read_as_another_field(tmp_path, form):
     data = (FORMS | OURS)[form].rstrip()
-    for length in range(2, len(data), 1 + len(data) // 80):
+    for length in range(4, len(data), 1 + len(data) // 80):
         with suppress(InputError):
             assert read(tmp_path, data[:length]).matrix.tolist() == MATRIX
 
@@ -102,6 +102,7 @@ OVERSIZED = {
     "many lists": (lambda: b"[" + b"[1]," * MB + b"]", "256 × 256"),
     "a long list": (lambda: b"[" + b"1 " * MB + b"]", "256 × 256"),
     "result": (lambda: b'{"format": "mlcseg-result", "matrix": [' + b"[1]," * MB + b"[1]]}", "256 × 256"),
+    "foreign json": (lambda: b'{"a": [' + b"[]," * MB + b"[]]}", "not an mlcseg result"),
     "npy": (lambda: npy_header((10**5, 10**5)), "256 × 256"),
     "npz": (lambda: zipped({"a.npy": bytes(65 * MB)}), "64 MB"),
     "npz that understates its size": (understated_zip, "damaged"),

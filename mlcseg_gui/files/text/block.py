@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import check_size
 from mlcseg_gui.files.text.cells import Cell, Row, decimal_mark, is_word, value_of
-from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, stem
+from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_summary, stem
 
 Place = Callable[[int, int], str]  # names a cell in the file, from a row's number and a column
 
@@ -50,12 +50,18 @@ def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None)
         repeated = len(left) > 1 and len(set(left)) == 1 and len(columns) > 2
         columns = columns[2 if repeated and counts(_edges(body, columns[1:])[1]) else 1 :]
         notes.append("Skipped the first column as row labels.")
+        if len(body) > 2 and is_summary(left[-1]):
+            body = body[:-1]
+            notes.append("Skipped the last row, which is labelled as a summary.")
     for line, cells, skipped in zip(
         ("row", "column"), _edges(body, columns), (has_header or header, has_labels), strict=True
     ):
         if not skipped and len(cells) > 3 and counts(cells):
             notes.append(f"The first {line} counts upwards and was read as intensities, not as labels.")
     block = read_block(body, columns, place, usual_mark)
+    if header and is_summary(header[-1]) and _ends_in_summary(block.values):
+        block = replace(block, values=block.values[:, :-1], columns=columns[:-1])
+        notes.append("Skipped the last column, which is labelled as a summary.")
     return replace(block, notes=(*notes, *block.notes))
 
 
@@ -133,15 +139,30 @@ def _header(title: Row, body: Sequence[Row], columns: range) -> tuple[range, lis
             return columns, [None, *title.cells.values()]
     if title.start > columns.start + 1 or title.end < columns.stop:
         return columns, None
-    if _is_series(title) and all((row.length or title.end) >= title.end for row in body):
-        columns = range(min(title.start, columns.start), title.end)  # a named column may be empty
+    if (
+        title.start >= columns.start
+        and _is_series(title)
+        and all((row.length or title.end) >= title.end for row in body)
+    ):
+        columns = range(columns.start, title.end)  # a named column may be empty
     if title.start < columns.start or title.end > columns.stop:
         return columns, None
     return columns, [title.cells.get(column) for column in columns]
 
 
 def _is_series(row: Row) -> bool:
-    return len({stem(cell) for cell in row.cells.values()}) == 1
+    """Say whether the cells are named alike, except perhaps the first, which may head the labels."""
+    cells = list(row.cells.values())
+    return len({stem(cell) for cell in cells[len(cells) > 2 :]}) == 1
+
+
+def _ends_in_summary(values: NDArray[np.float64]) -> bool:
+    """Check the figures too: what looks like a header may be a title that ends in "total"."""
+    rest, last = values[:, :-1], values[:, -1]
+    with np.errstate(all="ignore"):
+        return rest.size > 0 and any(
+            np.allclose(of(rest, axis=1), last, rtol=0.02) for of in (np.sum, np.mean)
+        )
 
 
 def _edges(rows: Sequence[Row], columns: range) -> tuple[list[Cell | None], list[Cell | None]]:

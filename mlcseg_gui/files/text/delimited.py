@@ -19,9 +19,9 @@ _USUAL_MARKS = {";": ",", ",": ".", " ": ".", "|": "."}
 _MAX_LINE = 65536
 
 _DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
-_NO_COMMENT = rf'(?![ \t"]*+(?!{SPREADSHEET_ERROR})[#%])'
-_FILLED_LINE = re.compile(rf'^{_NO_COMMENT}(?:[,;|"]|[^\S\n])*+.+', re.MULTILINE)
-_BARE_LINE = re.compile(r'^[ "]*+[,;|\t][,;|\t "]*+$', re.MULTILINE)
+_NO_COMMENT = rf'(?![ \t"]*+(?!{SPREADSHEET_ERROR})(?:[#%]|```))'
+_FILLED_LINE = re.compile(rf'^(?!\n){_NO_COMMENT}(?:[,;|"]|[^\S\n])*+.+', re.MULTILINE)
+_BARE_LINE = re.compile(r'^(?!\n)[ "]*+[,;|\t][,;|\t "]*+$', re.MULTILINE)
 # A comment after the numbers. "50 %" is none, and must not lose the rest of its line.
 _REMARK = re.compile(rf"(?<=[\d.,;])\s*(?!{SPREADSHEET_ERROR})(?:#(?= )|[#%](?=[ #%]*[^\W\d])).*")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+')
@@ -36,10 +36,13 @@ def read_delimited(text: str) -> Block:
     separator = declared[1] if declared and declared[1] != '"' else _separator(filled)
     rows = [row for number, line in lines if (row := _row(number, line, separator))]
     block = find_block(rows, lambda number, column: f"line {number}", _USUAL_MARKS.get(separator))
-    gaps = {below.number - above.number for above, below in pairwise(block.rows)}
-    if len(gaps) > 1:
-        return replace(block, notes=(*block.notes, "Skipped blank or comment lines between the rows."))
-    return block
+    notes = list(block.notes)
+    if len({below.number - above.number for above, below in pairwise(block.rows)}) > 1:
+        notes.append("Skipped blank or comment lines between the rows.")
+    filled_rows = [row for row in block.rows if row.cells]
+    if all(row.start for row in filled_rows) or all(row.end != row.length for row in filled_rows):
+        notes.append("Skipped the empty cells that begin or end every row.")
+    return replace(block, notes=tuple(notes))
 
 
 def _lines(text: str, start: int) -> Iterator[tuple[int, str]]:

@@ -15,6 +15,7 @@ Cells = Sequence[Cell | None]
 _AXIS = re.compile(
     r"(?i)\W*(rows?|leaf|leaves|pair|index|idx|id|no|nr|y|pos|position|unnamed|label|zeile|x\W+y)(\b|_).*|\W+"
 )
+_SUMMARY = re.compile(r"(?i)(grand |row |column )?(totals?|sum|summe|mean|average)\W*")
 
 
 def find_labels(top: Cells, left: Cells, corner: Cell | None, header: Cells | None) -> tuple[bool, bool]:
@@ -65,6 +66,11 @@ def counts(cells: Cells) -> bool:
     """Say whether the cells count up from 0 or 1."""
     values = [value_of(cell) for cell in cells]
     return any(values == list(range(first, first + len(values))) for first in (0, 1))
+
+
+def is_summary(label: Cell | None) -> bool:
+    """Say whether a label announces sums or means, which spreadsheets put after the last row or column."""
+    return isinstance(label, str) and bool(_SUMMARY.fullmatch(label))
 
 
 def stem(cell: Cell | None) -> str:

@@ -79,6 +79,8 @@ def test_what_is_wrong_or_can_be_read_in_two_ways_is_refused(text, message):
         ("1,,3\n4,5,", [[1, 0, 3], [4, 5, 0]], "2 empty cells as 0, the first at row 1, column 2"),
         ("1\t2\n\t\n3\t4", [[1, 2], [0, 0], [3, 4]], "2 empty cells"),
         (",2,3\n4,5,6\n7,8,9", [[0, 2, 3], [4, 5, 6], [7, 8, 9]], "1 empty cell as 0, at row 1, column 1"),
+        (",1,2\n,3,4", [[1, 2], [3, 4]], "empty cells that begin or end every row"),
+        ("leaf,c1,c2\nr1,1,\nr2,3,", [[1, 0], [3, 0]], "2 empty cells"),
         ("c1,c2,c3\n1,2,\n3,4,", [[1, 2, 0], [3, 4, 0]], "2 empty cells"),
         ("c1,c2\n1,5\n2,6\n3,7", [[1, 5], [2, 6], [3, 7]], "Skipped 1 title or header line"),
         ("1,2\n3,4\n\n5,6", [[1, 2], [3, 4], [5, 6]], "blank or comment lines"),
