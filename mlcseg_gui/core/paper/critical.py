@@ -33,11 +33,15 @@ def absorb_critical(
     tall = rows_index(plan if set_aside else (), len(ledger.excess), constraints.f, part(checkpoint, 0, 0.1))
     hopeless = None
     for critical in paced(set_aside, part(checkpoint, 0.1, 1)):
-        for place in () if critical is hopeless else tall[critical.top]:
+        top, height = critical.top, len(critical.spans)
+        no_gain = set()  # the price depends only on the partner's rows beside the critical segment
+        for place in () if critical is hopeless else tall[top]:
             partner = plan[place]
-            if partner.bottom < critical.bottom:
+            beside = partner.spans[top - partner.top : top - partner.top + height]
+            if len(beside) < height or beside in no_gain:
                 continue
             if sum(ledger.price(*piece) for piece in _additions(critical, partner)) >= 0:
+                no_gain.add(beside)
                 continue
             if keeps_gap(spans_of(widened := _hull(critical, partner)), constraints.g2):
                 plan[place], hopeless = widened, None

@@ -14,7 +14,7 @@ from mlcseg_gui.core.segment import Span
 class Unavoidable:
     """The paper's matrix S, as bit masks of the ones and zeros that the last g2 − 1 rows impose.
 
-    Example 1 of the paper:
+    Example 1 of the paper, below enough equal rows that the first imposes nothing more:
 
     >>> unavoidable = Unavoidable(Constraints(b_l=6, b_r=1, g1=3, g2=3, f=3))
     >>> for chosen in [(1, 4), (1, 4), (1, 4), (0, 3)]:

@@ -38,7 +38,8 @@ def spans_of(segment: Segment) -> tuple[Span, ...]:
 
 def overlap(above: Span, below: Span) -> int:
     """Return the number of columns that both rows open; 0 or less if there is none."""
-    return min(above[1], below[1]) - max(above[0], below[0]) + 1
+    (a, b), (c, d) = above, below
+    return (b if b < d else d) - (a if a > c else c) + 1  # min and max take four times as long
 
 
 def keeps_gap(spans: Sequence[Span], g2: int) -> bool:

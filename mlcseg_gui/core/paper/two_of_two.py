@@ -31,10 +31,12 @@ def make_two_of_two(
         if len(critical.spans) >= f:
             continue
         highest, lowest = critical.bottom - f + 1, critical.top + f - 1
+        tried = None
         for other in () if critical is hopeless else tall[critical.top]:
             partner = plan[other]
-            if partner.top > highest or partner.top + len(partner.spans) <= lowest:
+            if partner == tried or partner.top > highest or partner.top + len(partner.spans) <= lowest:
                 continue
+            tried = partner
             if pair := _exchange(critical, partner, constraints):
                 plan[place], plan[other] = pair
                 for row in range(pair[0].top, pair[0].bottom + 1):
