@@ -93,5 +93,5 @@ def _remarks(result: Result) -> Iterator[str]:
             for segment in result.segments
             for rule in {v.rule for v in violations(segment, result.constraints)}
         )
-        broken = ", ".join(f"{name} {counts[rule]}" for rule, name in RULES.items() if counts[rule])
-        yield f"segments with a violation, by rule: {broken}."
+        broken = ", ".join(f"{name} ({counts[rule]})" for rule, name in RULES.items() if counts[rule])
+        yield f"segments that break each rule: {broken}."
