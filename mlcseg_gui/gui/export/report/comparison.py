@@ -1,0 +1,117 @@
+"""Desired against delivered: gamma, the blurred residual, the histogram and the worst regions."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from mlcseg_gui.core.check import Assessment, Audit, Comparison
+from mlcseg_gui.core.check.gamma import GAMMA_CAP
+from mlcseg_gui.gui.export.captions import percent
+from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
+from mlcseg_gui.gui.export.report.layout import (
+    LINE,
+    THEME,
+    Block,
+    Column,
+    beside,
+    heading,
+    paragraph,
+    stack,
+    table,
+)
+from mlcseg_gui.gui.paint.colours import ColourScale, intensity_scale, residual_scale
+from mlcseg_gui.gui.paint.heatmap import Heatmap
+from mlcseg_gui.gui.paint.text import LEFT
+from mlcseg_gui.gui.wording import count, signed
+
+MOST_BARS = 11
+MAP_HEIGHT = 300
+
+
+def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
+    comparison, tolerances = assessment.comparison, assessment.tolerances
+    yield heading("Desired against delivered")
+    if not assessment.field.total:
+        yield paragraph("Not applicable: the field is empty.", THEME.muted)
+        return
+    if isinstance(assessment.subject, Audit) and not (comparison.underdosed or comparison.overdosed):
+        reason = "the field is this beam's own fluence, so the residual is only its rounding to levels"
+        yield paragraph(f"Not applicable: {reason}.", THEME.muted)
+        return
+    criteria = (
+        f"{tolerances.gamma_dose_percent:g} % of the desired maximum and {tolerances.gamma_distance_mm:g} mm, "
+        f"over the bixels with at least {tolerances.gamma_threshold_percent:g} % of it"
+    )
+    text = (
+        f"Gamma is for {criteria}. The outlined bixels fail. This is fluence: no scatter, leakage or tissue."
+    )
+    yield paragraph(text, THEME.muted, leads=True)
+    yield Block(0.4 * LINE, leads=True)
+    maps = _maps(assessment)
+    places = len(maps) + 1
+    blocks = [map_block(heatmap, places, MAP_HEIGHT) for heatmap in maps]
+    title = paragraph("Bixels by residual", bold=True)
+    bars = _bars(comparison, MOST_BARS if places == 2 else 7)
+    yield beside(
+        *blocks, stack(title, bar_chart(bars, max(blocks[0].height - title.height, 7 * LINE), places=5))
+    )
+    yield heading("The worst regions")
+    yield from _regions(comparison)
+
+
+def _maps(assessment: Assessment) -> list[Heatmap]:
+    field, comparison = assessment.field, assessment.comparison
+    scale = ColourScale(intensity_scale(1).table, 0, GAMMA_CAP, "0", f"{GAMMA_CAP:g} or more")
+    passed, failed = f"{percent(comparison.gamma_pass_rate)} pass", comparison.gamma > 1 + 1e-9
+    maps = [Heatmap("Gamma", passed, field, comparison.gamma, scale, failed)]
+    if comparison.blurred_residual is not None:
+        title = f"Blurred {assessment.tolerances.blur_mm:g} mm"
+        share = comparison.surviving_share
+        left = "no residual" if share is None else f"{percent(share)} is left"
+        scale = residual_scale(abs(comparison.residual).max(), THEME)
+        maps.append(Heatmap(title, left, field, comparison.blurred_residual, scale))
+    return maps
+
+
+def _bars(comparison: Comparison, most: int) -> list[Bar]:
+    """Return the histogram, with zero alone in its bar and the rest in as few levels to a bar as fit."""
+    least, greatest = comparison.histogram[0][0], comparison.histogram[-1][0]
+    width = 1
+    while math.ceil(max(0, -least) / width) + math.ceil(max(0, greatest) / width) >= most:
+        width += 1
+    counts: Counter[int] = Counter()
+    for residual, number in comparison.histogram:
+        counts[int(math.copysign(math.ceil(abs(residual) / width) * width, residual))] += number
+    return [
+        Bar(
+            ("to " * (width > 1) + signed(end)) if end else "0",
+            number,
+            THEME.underdose if end > 0 else THEME.overdose if end else THEME.faint,
+        )
+        for end, number in counts.items()
+    ]
+
+
+def _regions(comparison: Comparison) -> Iterator[Block]:
+    rows = [
+        (
+            (
+                kind,
+                f"row {region.worst[0] + 1}, column {region.worst[1] + 1}",
+                f"{region.peak:,.4g}",
+                f"{region.total:,.6g}",
+                count(len(region.bixels), "bixel"),
+                f"{region.area_mm2:,.0f}",
+            ),
+            THEME.text,
+        )
+        for kind, regions in (("Underdose", comparison.underdosed), ("Overdose", comparison.overdosed))
+        for region in regions
+    ]
+    if not rows:
+        yield paragraph("There are none: the field is delivered exactly.", THEME.muted)
+        return
+    columns = Column("Kind", 2, LEFT), Column("Worst at", 3, LEFT), Column("There, in levels", 2)
+    yield from table((*columns, Column("In all", 2), Column("Size", 2), Column("Area in mm²", 2)), rows)
