@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QEventLoop, QTimer
+from PySide6.QtCore import QBuffer, QEventLoop, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from mlcseg_gui.core.errors import InputError
@@ -86,6 +86,7 @@ def start(window: MainWindow, launch: Launch) -> None:
 
 
 def _take_screenshot(launch: Launch, path: Path) -> None:
+    qInstallMessageHandler(lambda *_: None)  # the offscreen platform lists what it cannot do
     with tempfile.TemporaryDirectory() as folder:  # the same picture whatever the user's layout
         window = make_window(Path(folder))
         activity, problems = window.document.activity, list[str]()

@@ -97,7 +97,8 @@ def _style_application(theme: Theme) -> None:
     assert isinstance(application, QApplication)
     application.setPalette(palette)
     sheet = Template(bundled("resources", "themes", "style.qss").read_text(encoding="utf-8"))
-    application.setStyleSheet(sheet.substitute({name: colour.name() for name, colour in vars(theme).items()}))
+    colours = {name: colour.name() for name, colour in vars(theme).items()}
+    application.setStyleSheet(sheet.substitute(colours, here=bundled("resources", "themes").as_posix()))
 
 
 def scaled_font(font: QFont, factor: float = 1.0, *, bold: bool = False) -> QFont:

@@ -90,13 +90,13 @@ def event_sentence(event: Event) -> str:
         "padded": f"Took {made}, padded",
         "cut": f"Took {made}",
         "row_abandoned": f"Gave up the rest of {row}",
-        "merged": f"Merged {first} with {last}",
-        "bridged": f"Bridged {first} and {last}",
-        "exchanged": f"Exchanged: {first} grew to {made}",
+        "merged": f"Merged {first} and {last.partition(' ')[2]}",
+        "bridged": f"Bridged the gap in {row}",
+        "exchanged": f"Exchanged, to grow {first}",
         "set_aside": f"Set aside {first}",
-        "absorbed": f"Absorbed {first} into {last}",
+        "absorbed": f"Absorbed {first}",
         "dropped": f"Dropped {first}",
-        "leaf_moved": f"Moved {_leaf(event)} leaf in {row}",
+        "leaf_moved": f"{_leaf(event)} leaf moved in {row}",
         "improved": "Found a better plan",
         "budgeted": "Cut the plan to the budget",
     }[event.kind]
@@ -111,6 +111,6 @@ def _rows(segments: tuple[Segment, ...]) -> str:
 
 def _leaf(event: Event) -> str:
     if event.row is None or not (event.before and event.after):
-        return "a"
+        return "A"
     old, new = event.before[0].span(event.row), event.after[0].span(event.row)
-    return "a" if old is None or new is None else "the left" if old[0] != new[0] else "the right"
+    return "A" if old is None or new is None else "Left" if old[0] != new[0] else "Right"

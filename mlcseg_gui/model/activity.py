@@ -48,4 +48,4 @@ class Activity(QObject):
 
     def close(self) -> None:
         for worker in self._stops:
-            worker.close()
+            worker.retire()

@@ -42,7 +42,7 @@ class Worker(QObject):
         self.progress: float | None = None
         self._background, self._patient = background, patient
         self._process: QProcess | None = None
-        self._answering = False
+        self._answering = self._retired = False
         self._received = bytearray()
         self._ticket = 0
         self._job: _Job | None = None
@@ -67,6 +67,8 @@ class Worker(QObject):
         failed: Callable[[str], None] | None = None,
     ) -> None:
         """Run `job(monitor, *arguments)`. Without `failed`, a refusal goes to the `problem` signal."""
+        if self._retired:
+            return
         self._job = _Job(pickle.dumps((job, arguments), pickle.HIGHEST_PROTOCOL), done, partial, failed)
         self._send(self._job.request)
         self._set_activity(activity)
@@ -81,6 +83,11 @@ class Worker(QObject):
         """End the process and forget its job."""
         self._job = self.activity = None
         self._end_process()
+
+    def retire(self) -> None:
+        """Close for good. A control that loses the focus as the window closes may still ask for work."""
+        self._retired = True
+        self.close()
 
     def _set_activity(self, activity: str | None) -> None:
         self.activity, self.progress = activity, None

@@ -82,13 +82,22 @@ def drag(widget, *points):
     release(widget, points[-1])
 
 
+def activate(window):
+    """Do what a window manager does when a popup or a dialog closes."""
+    if QApplication.activeWindow() is not window:
+        window.activateWindow()
+        wait(0)
+
+
 def key(window, keys):
     """Press keys such as "Space", "3" or "Ctrl+Z", wherever the focus is."""
+    activate(window)
     combination = QKeySequence(keys)[0]
     QTest.keyClick(window.focusWidget() or window, combination.key(), combination.keyboardModifiers())
 
 
 def type_into(spin_box, value):
+    activate(spin_box.window())
     spin_box.setFocus()
     spin_box.selectAll()
     QTest.keyClicks(spin_box, str(value))

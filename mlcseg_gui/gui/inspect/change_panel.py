@@ -60,6 +60,7 @@ class ChangePanel(QFrame):
             column(scrolled(column(*figures, 2, grid, 2, (self.chart, 2), 4, *step, gap=3, margin=10)))
         )
         self.setMinimumWidth(14 * self.fontMetrics().height())
+        self.setMaximumWidth(22 * self.fontMetrics().height())
         self._selection.stage_changed.connect(self._show)
         document.solver.changed.connect(self._show)
         self._show()
@@ -114,10 +115,10 @@ class ChangePanel(QFrame):
         result, solver = stage.result, self._document.solver
         sentence = bound_sentence(result)
         if sentence and not stage.is_last:
-            sentence = f"In the end {sentence}"
-        if result.method == EDITED:
+            sentence = f"No legal plan is below {result.lower_bound:,}"
+        elif result.method == EDITED:
             sentence = f"Edited plan: {sentence or result.total_change}"
-        say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal else "")
+        say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal and stage.is_last else "")
         caveat = bound_caveat(result)
         if (
             result.method == "optimized"

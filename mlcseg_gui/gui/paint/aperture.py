@@ -23,7 +23,7 @@ from mlcseg_gui.gui.theme import Theme, faded
 from mlcseg_gui.gui.wording import millimetres
 
 MOVING, UNLIT, AT_REST, BEAM_ON = 0.0, 0.4, 0.5, 1.0
-LEAF_OPACITY = 0.86  # the field shows dimly through
+LEAF_OPACITY = 0.88  # the field shows dimly through
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +118,7 @@ def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: Apertur
     ys = frame.ys(scene.leaves.y_edges_mm)
     tips = np.clip(frame.x(0) + scene.leaves.tips_mm * frame.scale, banks.left(), banks.right()).tolist()
     start, end = banks.left(), banks.right()
-    bodies, ends, openings, seams, rims = [], [], [], [], []
+    bodies, ends, openings, seams, bevels, rims = [], [], [], [], [], []
     above = None
     for (left, right), top, bottom in zip(tips, ys, ys[1:], strict=False):
         height, tip = bottom - top, min(5.0, 0.22 * (bottom - top) + 1)
@@ -126,6 +126,8 @@ def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: Apertur
         ends += [QRectF(left - tip, top, tip, height), QRectF(right, top, tip, height)]
         if height >= 4:
             seams += [QLineF(start, top, left, top), QLineF(right, top, end, top)]
+        if height >= 9:
+            bevels += [QLineF(start, top + 1, left, top + 1), QLineF(right, top + 1, end, top + 1)]
         span = (left, right) if right - left > 0.5 else None
         if span:
             openings.append(QRectF(left, top, right - left, height))
@@ -135,7 +137,11 @@ def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: Apertur
         rims += _border(above, span, top)
         above = span
     rims += _border(above, None, ys[-1])
-    glow = faded(theme.beam, 0.7 * (scene.light - UNLIT)) if scene.light >= UNLIT else faded(theme.well, 0.55)
+    glow = (
+        faded(theme.beam, 0.35 * (scene.light - UNLIT) ** 0.5)
+        if scene.light >= UNLIT
+        else faded(theme.well, 0.55)
+    )
     for colour, rects in (
         (glow, openings),
         (faded(theme.leaf, LEAF_OPACITY), bodies),
@@ -144,7 +150,11 @@ def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: Apertur
         for rect in rects:
             painter.fillRect(rect, colour)
     rim = QPen(theme.beam, 1 + 2 * scene.light) if scene.light > UNLIT else QPen(theme.well, 1)
-    for pen, lines in ((QPen(faded(theme.well, 0.6), 1), seams), (rim, rims)):
+    for pen, lines in (
+        (QPen(faded(theme.leaf_tip, 0.4), 1), bevels),
+        (QPen(theme.well, 1), seams),
+        (rim, rims),
+    ):
         if lines:
             painter.setPen(pen)
             painter.drawLines(lines)

@@ -58,7 +58,7 @@ def paint_numbers(
     """Write each value but zero in its cell, if there is room."""
     digits = max(len(str(values.max())), len(str(values.min())))
     width, height = field.column_widths_mm.min() * frame.scale, field.row_heights_mm.min() * frame.scale
-    size = int(min(height * 0.6, width * 0.8 / (0.62 * max(digits, 2)), LARGEST_NUMBER_PX))
+    size = int(min(height * 0.66, width * 0.86 / (0.62 * max(digits, 2)), LARGEST_NUMBER_PX))
     if size < SMALLEST_NUMBER_PX:
         return
     xs = np.array([(a + b) / 2 for a, b in pairwise(frame.xs(field.x_edges_mm))])

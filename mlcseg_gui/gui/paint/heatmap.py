@@ -85,7 +85,11 @@ def paint_heatmap(
     else:
         paint_text(painter, head.translated(0, line), heatmap.subtitle, theme.muted, size=0.9)
         room.setTop(room.top() + line)
-    frame = Frame.fit(room, view_mm or extent_mm(field))
+    view_mm = view_mm or extent_mm(field)
+    room.setHeight(
+        min(room.height(), room.width() * view_mm.height() / view_mm.width())
+    )  # hang from the title
+    frame = Frame.fit(room, view_mm)
     colours = heatmap.scale.colours(values)
     painter.save()
     painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)

@@ -133,15 +133,10 @@ class Menus(QObject):
 
     def _fill_edit(self) -> None:
         menu, stack, selection = self.edit, self._document.undo_stack, self._document.selection
-        undo = self.add(menu, "&Undo", "Undo the last change", stack.undo, Key.Undo, "undo")
-        redo = self.add(menu, "&Redo", "Redo the change that was undone", stack.redo, Key.Redo, "redo")
-        for action, can, text in (
-            (undo, stack.canUndoChanged, stack.undoTextChanged),
-            (redo, stack.canRedoChanged, stack.redoTextChanged),
-        ):
-            action.setEnabled(False)
-            can.connect(action.setEnabled)
-            text.connect(partial(_name_change, action, action.text()))
+        self.add(menu, "&Undo", "Undo the last change", stack.undo, Key.Undo, "undo")
+        self.add(menu, "&Redo", "Redo the change that was undone", stack.redo, Key.Redo, "redo")
+        stack.indexChanged.connect(self._show_undo)
+        self._show_undo()
         menu.addSeparator()
         self.add(
             menu,
@@ -196,6 +191,15 @@ class Menus(QObject):
         self.add_tool(self.actions["Redo"], text=False)
         self.add_tool(self.actions["Edit by hand"])
 
+    def _show_undo(self) -> None:
+        stack = self._document.undo_stack
+        for verb, can, what in (
+            ("Undo", stack.canUndo(), stack.undoText()),
+            ("Redo", stack.canRedo(), stack.redoText()),
+        ):
+            self.actions[verb].setEnabled(can)
+            self.actions[verb].setText(f"&{verb} {what.replace('&', '&&')}".strip())
+
     def _list_recent(self) -> None:
         self.recent.clear()
         paths = self._preferences.recent_files
@@ -220,7 +224,3 @@ class Menus(QObject):
         )
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
-
-
-def _name_change(action: QAction, verb: str, what: str) -> None:
-    action.setText(f"{verb} {what.replace('&', '&&')}".strip())

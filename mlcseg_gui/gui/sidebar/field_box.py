@@ -16,7 +16,7 @@ from mlcseg_gui.model.document import Document
 class FieldBox(QWidget):
     def __init__(self, document: Document, files: FileActions) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._files = document, files
         self._listed: Source | None = None
         self.name = label(size=1.15, bold=True, wrap=True)
         self.facts, self.notes = (
@@ -31,7 +31,11 @@ class FieldBox(QWidget):
         self.entries = combo_box("Beam, sheet or array", "The other fields in this file")
         self.entries.activated.connect(files.choose_entry)
         self.entries.activated.connect(self._show)  # the choice counts only once its field is open
-        head = row(heading("Field"), None, self.sampling)
+        self.previous = tool_button(
+            "previous", "Previous field", "The file's previous field", lambda: self._step(-1)
+        )
+        self.next = tool_button("next", "Next field", "The file's next field", lambda: self._step(1))
+        head = row(heading("Field"), None, self.previous, self.next, self.sampling, gap=0)
         self.setLayout(column(head, self.name, self.entries, self.facts, self.notes, gap=2))
         document.changed.connect(self._show)
         self._show()
@@ -43,12 +47,20 @@ class FieldBox(QWidget):
         self.name.setToolTip(tooltip(field.name))
         say(self.facts, field_facts(field) if self._document.opened else "")
         say(self.notes, field_notes(field))
-        self.entries.setVisible(origin is not None and len(origin.source.entries) > 1)
+        for control in (self.entries, self.previous, self.next):
+            control.setVisible(origin is not None and len(origin.source.entries) > 1)
         if origin is not None:
             self._list(origin.source)
             self.entries.setCurrentIndex(
                 next((k for k, e in enumerate(origin.source.entries) if e is origin.entry), -1)
             )
+
+    def _step(self, by: int) -> None:
+        """Go to the next usable entry in one direction, round the end."""
+        entries, here = self._listed.entries if self._listed else (), self.entries.currentIndex()
+        ahead = ((here + by * distance) % len(entries) for distance in range(1, len(entries) + 1))
+        if (index := next((index for index in ahead if entries[index].problem is None), None)) is not None:
+            self._files.choose_entry(index)
 
     def _list(self, source: Source) -> None:
         if source is self._listed:
@@ -58,7 +70,10 @@ class FieldBox(QWidget):
         items = self.entries.model()
         assert isinstance(items, QStandardItemModel)
         for index, entry in enumerate(source.entries):
-            self.entries.addItem(entry.label)
+            room = 30 * self.fontMetrics().averageCharWidth()
+            self.entries.addItem(
+                self.fontMetrics().elidedText(entry.label, Qt.TextElideMode.ElideRight, room)
+            )
             self.entries.setItemData(
                 index, tooltip(entry.problem or entry.label), Qt.ItemDataRole.ToolTipRole
             )

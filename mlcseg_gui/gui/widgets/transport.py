@@ -33,6 +33,7 @@ class Transport(QWidget):
         self.place = label()
         self.place.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.speed = combo_box("Speed", "How fast the delivery plays", ((f"{s:g}×", s) for s in SPEEDS))
+        self.speed.setFixedWidth(self.fontMetrics().horizontalAdvance("0.25×") + 32)
         self.speed.setCurrentIndex(SPEEDS.index(1.0))
         self.speed.currentIndexChanged.connect(lambda: playback.set_speed(self.speed.currentData()))
         buttons = row(self.back, self.play, self.forward, self.stop, gap=0)

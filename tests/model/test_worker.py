@@ -1,0 +1,54 @@
+import psutil
+import pytest
+
+from mlcseg_gui.model.activity import Activity
+from tests.gui.driver import wait_until
+from tests.model import sample_jobs
+
+
+@pytest.fixture
+def worker(qtbot):
+    activity = Activity()
+    yield activity.worker()
+    activity.close()
+
+
+def test_only_the_newest_job_is_heard_of(worker):
+    heard = []
+    worker.submit("Working", sample_jobs.run_until_stopped, done=heard.append)
+    wait_until(lambda: worker.progress == 0.5)
+    process = worker.process_id
+    for value in range(200):
+        worker.submit("Working", sample_jobs.echo, value, done=heard.append)
+    wait_until(lambda: not worker.busy)
+    assert heard == [199] and psutil.pid_exists(process)
+
+
+def test_parts_arrive_in_order_and_a_large_answer_whole(worker):
+    heard = []
+    worker.submit("Working", sample_jobs.count, 500, partial=heard.append)
+    wait_until(lambda: not worker.busy)
+    worker.submit("Working", sample_jobs.echo, bytes(5_000_000), done=lambda data: heard.append(len(data)))
+    wait_until(lambda: not worker.busy)
+    assert heard == [*range(500), 5_000_000]
+
+
+def test_a_process_that_will_not_let_go_is_replaced(worker):
+    heard = []
+    worker.submit("Working", sample_jobs.hang, partial=heard.append)
+    wait_until(lambda: heard)
+    stuck = worker.process_id
+    worker.submit("Working", sample_jobs.echo, "fresh", done=heard.append)
+    wait_until(lambda: not worker.busy)
+    assert heard == ["hanging", "fresh"] and not psutil.pid_exists(stuck)
+
+
+def test_refusals_crashes_and_deaths_are_told_apart(worker):
+    problems, crashes = [], []
+    worker.problem.connect(problems.append)
+    worker.crashed.connect(crashes.append)
+    for job in (sample_jobs.refuse, sample_jobs.divide_by_zero, sample_jobs.die):
+        worker.submit("Working", job)
+        wait_until(lambda: not worker.busy)
+    assert problems[0] == "That will not do." and "replaced" in problems[1] and "twice" in problems[2]
+    assert len(crashes) == 1 and "ZeroDivisionError" in crashes[0]
