@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
+
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.gui.wording import count
 
 NOT_APPLICABLE = "not applicable"
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def one_line(text: str) -> str:
-    return " ".join(text.splitlines()).replace("\t", " ")
+    """Return a user's text as it is, but for the characters that no font has and that XML forbids."""
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", " ".join(text.replace("\t", " ").splitlines()))
 
 
 def method_name(result: Result) -> str:

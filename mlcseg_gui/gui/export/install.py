@@ -1,5 +1,80 @@
+"""The window's entries for slides and pictures, and the context menu of every map, chart and card."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QMenu, QWidget
+
+from mlcseg_gui.gui.export.snapshot import pictured_part, snapshot
+from mlcseg_gui.gui.export.table import EXPORTS, write_export, write_pixels
+from mlcseg_gui.gui.inspect.desired_map import DesiredMap
 from mlcseg_gui.gui.shell.main_window import MainWindow
 
 
 def install(window: MainWindow) -> None:
-    pass
+    menus = window.menus
+    menus.export.addSeparator()
+    for extension in (".png", ".svg", ".gif"):  # the report's entry is the Check view's, with its tolerances
+        export = EXPORTS[extension]
+        menus.add(menus.export, f"{export.label}…", export.tip, partial(_export, window, extension))
+    menus.export.addSeparator()
+    menus.add(
+        menus.export,
+        "Copy this view",
+        "Copy the whole view as a picture. For one part of it, right-click that part",
+        lambda: _copy(window, window.view()),
+        "Ctrl+Shift+C",
+    )
+    menus.add(
+        menus.export,
+        "Save this view…",
+        "Save the whole view as a picture. For one part of it, right-click that part",
+        lambda: _save(window, window.view(), window.view_name),
+        "Ctrl+Shift+E",
+    )
+    # A request that no child answers ends up here, also from views that are made later.
+    window.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+    window.customContextMenuRequested.connect(partial(_offer_picture, window))
+
+
+def _export(window: MainWindow, extension: str) -> None:
+    document, label = window.document, EXPORTS[extension].label
+    stage = document.selection.stage
+    if stage is None or stage.result is not document.result:
+        document.activity.problem.emit("There is no result to export yet.")
+    elif extension == ".gif" and stage.step.segments is None:
+        document.activity.problem.emit(
+            f"Step {stage.index + 1} has no segments to animate. Choose the last step."
+        )
+    else:
+        suffix = "" if stage.is_last else f"-step{stage.index + 1}"
+        if (path := window.files.ask_where(f"Export: {label}", {extension: label}, suffix)) is not None:
+            window.storage.write(path, write_export, [stage.result], stage.index)
+
+
+def _offer_picture(window: MainWindow, point: QPoint) -> None:
+    part = pictured_part(window.childAt(point))
+    if part is None or (isinstance(part, DesiredMap) and window.document.selection.editing):
+        return  # while editing, the right button chooses a bixel there
+    menu = QMenu(part)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu.addAction("Copy picture", partial(_copy, window, part))
+    menu.addAction("Save picture…", partial(_save, window, part, part.accessibleName() or window.view_name))
+    menu.popup(window.mapToGlobal(point))
+
+
+def _copy(window: MainWindow, part: QWidget) -> None:
+    image = snapshot(part)
+    QGuiApplication.clipboard().setImage(image)
+    window.document.activity.notice.emit(f"Copied a picture of {image.width():,} × {image.height():,} pixels")
+
+
+def _save(window: MainWindow, part: QWidget, name: str) -> None:
+    image = snapshot(part).convertToFormat(QImage.Format.Format_RGBX8888)  # now, since playback goes on
+    suffix = "-" + re.sub(r"\W+", "-", name.lower())[:30]
+    if (path := window.files.ask_where("Save the picture", {".png": "PNG picture"}, suffix)) is not None:
+        window.storage.write(path, write_pixels, (image.width(), image.height()), bytes(image.constBits()))

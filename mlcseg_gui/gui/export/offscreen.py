@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 
 from PySide6.QtCore import QCoreApplication
-from PySide6.QtGui import QFont, QPainter
+from PySide6.QtGui import QFont, QFontInfo, QPainter
 from PySide6.QtWidgets import QApplication
 
 
@@ -18,7 +18,7 @@ def ensure_application() -> QCoreApplication:
 
 def plain_font(size_px: int) -> QFont:
     """Return the application's font, with widths that are the same on any device and at any zoom."""
-    font = QFont(QApplication.font().family())
+    font = QFont(QFontInfo(QApplication.font()).family())
     font.setPixelSize(size_px)
     font.setStyleHint(QFont.StyleHint.SansSerif)
     font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from mlcseg_gui.core.check import Aperture, Assessment, Audit
-from mlcseg_gui.core.validator import Violation
+from mlcseg_gui.core.validator import RULES, Violation
 from mlcseg_gui.gui.export.report.layout import (
     LINE,
     THEME,
@@ -25,11 +24,12 @@ from mlcseg_gui.gui.export.report.layout import (
 from mlcseg_gui.gui.export.tiles import paint_silhouette, paint_tile_title
 from mlcseg_gui.gui.paint.aperture import ApertureScene, Leaves, fault_bixels, paint_aperture
 from mlcseg_gui.gui.paint.frame import extent_mm
-from mlcseg_gui.gui.paint.text import LEFT
+from mlcseg_gui.gui.paint.text import LEFT, RIGHT, paint_text
 from mlcseg_gui.gui.wording import count, field_notes
 
 MOST_LISTED = 500
-MOST_WITH_LEAVES = 24
+MOST_WITH_LEAVES = 9
+TILES_ACROSS = {2: 2, MOST_WITH_LEAVES: 3, 25: 5, 48: 6, MOST_LISTED: 9}  # by the most that are listed
 MOST_VIOLATIONS = 40
 BEYOND_MM = 1e4  # where a jaw stands that the machine does not have
 
@@ -38,7 +38,7 @@ Numbered = tuple[int, Aperture]
 
 def aperture_blocks(assessment: Assessment) -> Iterator[Block]:
     noun = "aperture" if isinstance(assessment.subject, Audit) else "segment"
-    total, listed = len(assessment.apertures), _listed(assessment.apertures)
+    total, listed = len(assessment.apertures), sorted(_ranked(assessment.apertures)[:MOST_LISTED])
     yield heading(f"The {noun}s")
     if not total:
         yield paragraph(f"Not applicable: there are no {noun}s.", THEME.muted)
@@ -57,18 +57,37 @@ def aperture_blocks(assessment: Assessment) -> Iterator[Block]:
         yield paragraph(notes, THEME.muted)
 
 
-def _listed(apertures: Sequence[Aperture]) -> list[Numbered]:
-    ranked = sorted(enumerate(apertures, 1), key=lambda pair: (pair[1].legal, -pair[1].weight))
-    return sorted(ranked[:MOST_LISTED], key=lambda pair: pair[0])
+def foremost_aperture(assessment: Assessment, height: float) -> Block:
+    """Return the aperture to look at first: the heaviest illegal one, or else the heaviest."""
+    number, aperture = _ranked(assessment.apertures)[0]
+    why = f"the heaviest{' illegal one' * (not aperture.legal)}, {_weight(aperture)}"
+
+    def paint(painter: QPainter, rect: QRectF) -> None:
+        title = QRectF(rect.left(), rect.top(), rect.width(), painter.fontMetrics().height())
+        paint_text(painter, title, f"Aperture {number}", THEME.text, bold=True)
+        paint_text(painter, title, why, THEME.muted, RIGHT, size=0.9)
+        paint_aperture(painter, rect.adjusted(0, 1.1 * LINE, 0, -4), _scene(assessment, aperture), THEME)
+
+    return Block(height, paint)
+
+
+def aperture_breaks(aperture: Aperture, rule: str) -> bool:
+    return any(fault.rule == rule for fault in aperture.violations)
+
+
+def _ranked(apertures: Sequence[Aperture]) -> list[Numbered]:
+    return sorted(enumerate(apertures, 1), key=lambda pair: (pair[1].legal, -pair[1].weight))
+
+
+def _weight(aperture: Aperture) -> str:
+    if aperture.mu is None:
+        return f"×{aperture.weight:g}"
+    return f"{aperture.mu:.{2 if aperture.mu < 10 else 1}f} MU"
 
 
 def _sheet(assessment: Assessment, listed: Sequence[Numbered]) -> Iterator[Block]:
     field, with_leaves = assessment.field, len(listed) <= MOST_WITH_LEAVES
-    places = next(
-        n
-        for most, n in ((2, 2), (6, 3), (MOST_WITH_LEAVES, 4), (48, 6), (MOST_LISTED, 9))
-        if len(listed) <= most
-    )
+    places = next(places for most, places in TILES_ACROSS.items() if len(listed) <= most)
     extent, width = extent_mm(field), cell_width(places, 14)
     margin = 3 * LINE * with_leaves  # for the leaves' numbers and the ruler
     height = (width - margin) * min(extent.height() / extent.width(), 1.2) + 0.6 * margin
@@ -77,7 +96,7 @@ def _sheet(assessment: Assessment, listed: Sequence[Numbered]) -> Iterator[Block
         def paint(painter: QPainter, rect: QRectF) -> None:
             title = QRectF(rect.left(), rect.top(), width, LINE)
             picture = QRectF(rect.left(), title.bottom(), width, height)
-            weight = f"× {aperture.weight:g}" if aperture.mu is None else f"{aperture.mu:.3g} MU"
+            weight = _weight(aperture)
             if with_leaves:
                 frame = paint_aperture(painter, picture, _scene(assessment, aperture), THEME)
                 title.setLeft(min(frame.rect.left() - LINE, title.center().x() - 2 * LINE))
@@ -85,7 +104,7 @@ def _sheet(assessment: Assessment, listed: Sequence[Numbered]) -> Iterator[Block
             else:
                 paint_silhouette(painter, picture, field, aperture, THEME)
             paint_tile_title(
-                painter, title, number, weight, aperture.legal, THEME, 0.95 if with_leaves else 0.76
+                painter, title, number, weight, aperture.legal, THEME, 0.76 if places > 6 else 0.95
             )
 
         return Block(height + 1.3 * LINE, paint)
@@ -127,28 +146,27 @@ def _measures(listed: Sequence[Numbered]) -> Iterator[Block]:
             f"{aperture.mu:,.2f}" if in_mu else f"{aperture.weight:g}",
             f"{sizes.area_mm2:,.0f}",
             *("closed" if length is None else f"{length:,.1f}" for length in lengths),
-            ", ".join(dict.fromkeys(fault.rule for fault in aperture.violations)) or "none",
+            ", ".join(rule for rule in RULES if aperture_breaks(aperture, rule)) or "none",
         ]
 
-    return table(
-        columns, ((cells(n, each), THEME.text if each.legal else THEME.danger) for n, each in listed)
-    )
+    return table(columns, ((cells(n, each), not each.legal) for n, each in listed))
 
 
 def _violations(assessment: Assessment, noun: str) -> Iterator[Block]:
-    """List the first violation of each aperture, since one bad leaf often breaks several rules."""
-    illegal = ((n, each) for n, each in enumerate(assessment.apertures, 1) if not each.legal)
-    if not (total := assessment.measures.illegal_segments):
+    """List them all if they are few, and otherwise as many of each aperture's as there is room for."""
+    illegal = [(number, each) for number, each in enumerate(assessment.apertures, 1) if not each.legal]
+    if not illegal:
         return
     yield heading("Violations")
-    for number, aperture in islice(illegal, MOST_VIOLATIONS):
-        first, *more = aperture.violations
-        text = f"{noun.capitalize()} {number}: ({first.rule}) {first.message}{_pairs(assessment, first)}"
-        yield paragraph(text + f" And {len(more):,} more." * bool(more), size=0.88)
-    if total > MOST_VIOLATIONS:
-        yield paragraph(
-            f"And those of {count(total - MOST_VIOLATIONS, f'more {noun}')}.", THEME.muted, size=0.88
-        )
+    few = sum(len(aperture.violations) for _, aperture in illegal) <= MOST_VIOLATIONS
+    room = MOST_VIOLATIONS if few else max(1, MOST_VIOLATIONS // len(illegal))
+    for number, aperture in illegal[:MOST_VIOLATIONS]:
+        lines = [f"({v.rule}) {v.message}{_pairs(assessment, v)}" for v in aperture.violations[:room]]
+        if more := len(aperture.violations) - len(lines):
+            lines[-1] += f" And {more:,} more."
+        yield from (paragraph(f"{noun.capitalize()} {number}: {line}", size=0.88) for line in lines)
+    if (more := len(illegal) - MOST_VIOLATIONS) > 0:
+        yield paragraph(f"And those of {count(more, f'more {noun}')}.", THEME.muted, size=0.88)
 
 
 def _pairs(assessment: Assessment, violation: Violation) -> str:

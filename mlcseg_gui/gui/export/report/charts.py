@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from mlcseg_gui.gui.export.report.layout import LINE, THEME, Block, beside, cell_width
+from mlcseg_gui.gui.export.report.layout import LINE, THEME, Block, cell_width
 from mlcseg_gui.gui.paint.frame import extent_mm
 from mlcseg_gui.gui.paint.heatmap import Heatmap, paint_heatmap
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
@@ -20,15 +20,11 @@ class Bar(NamedTuple):
     colour: QColor
 
 
-def map_block(heatmap: Heatmap, places: int, tallest: float = 310) -> Block:
+def map_block(heatmap: Heatmap, places: int, tallest: float = 310, *, numbers: bool = True) -> Block:
     """Return a map for a row of that many places."""
     extent = extent_mm(heatmap.field)
     height = min(tallest, cell_width(places) * extent.height() / extent.width()) + 3.6 * LINE
-    return Block(height, lambda painter, rect: paint_heatmap(painter, rect, heatmap, THEME))
-
-
-def map_row(*heatmaps: Heatmap) -> Block:
-    return beside(*(map_block(heatmap, len(heatmaps)) for heatmap in heatmaps))
+    return Block(height, lambda painter, rect: paint_heatmap(painter, rect, heatmap, THEME, numbers=numbers))
 
 
 def bar_chart(bars: Sequence[Bar], height: float, *, line: int | None = None, places: int = 1) -> Block:
@@ -43,7 +39,9 @@ def bar_chart(bars: Sequence[Bar], height: float, *, line: int | None = None, pl
             painter.fillRect(QRectF(left + 0.15 * width, top, 0.7 * width, bar.value * scale), bar.colour)
         if line is not None:
             y = plot.bottom() - line * scale
-            painter.setPen(QPen(THEME.text, 1.5, Qt.PenStyle.DashLine))
+            pen = QPen(THEME.text, 1.5)
+            pen.setDashPattern([6, 6])
+            painter.setPen(pen)
             painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
         for place, bar in enumerate(bars):
             top = plot.bottom() - bar.value * scale

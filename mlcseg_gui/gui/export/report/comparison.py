@@ -26,8 +26,14 @@ from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.paint.text import LEFT
 from mlcseg_gui.gui.wording import count, signed
 
-MOST_BARS = 11
+MOST_BARS = 9
 MAP_HEIGHT = 300
+
+
+def is_own_fluence(assessment: Assessment) -> bool:
+    """Say whether the field is just what the plan's apertures deliver: nothing to compare."""
+    comparison = assessment.comparison
+    return isinstance(assessment.subject, Audit) and not (comparison.underdosed or comparison.overdosed)
 
 
 def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
@@ -36,24 +42,23 @@ def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
     if not assessment.field.total:
         yield paragraph("Not applicable: the field is empty.", THEME.muted)
         return
-    if isinstance(assessment.subject, Audit) and not (comparison.underdosed or comparison.overdosed):
+    if is_own_fluence(assessment):
         reason = "the field is this beam's own fluence, so the residual is only its rounding to levels"
         yield paragraph(f"Not applicable: {reason}.", THEME.muted)
         return
-    criteria = (
-        f"{tolerances.gamma_dose_percent:g} % of the desired maximum and {tolerances.gamma_distance_mm:g} mm, "
-        f"over the bixels with at least {tolerances.gamma_threshold_percent:g} % of it"
-    )
     text = (
-        f"Gamma is for {criteria}. The outlined bixels fail. This is fluence: no scatter, leakage or tissue."
+        f"Gamma is for {tolerances.gamma_dose_percent:g} % of the desired maximum and "
+        f"{tolerances.gamma_distance_mm:g} mm, over the bixels with at least "
+        f"{tolerances.gamma_threshold_percent:g} % of it. The outlined bixels fail. "
+        "All of this is fluence, with no scatter, leakage or tissue."
     )
     yield paragraph(text, THEME.muted, leads=True)
     yield Block(0.4 * LINE, leads=True)
     maps = _maps(assessment)
     places = len(maps) + 1
-    blocks = [map_block(heatmap, places, MAP_HEIGHT) for heatmap in maps]
+    blocks = [map_block(heatmap, places, MAP_HEIGHT, numbers=False) for heatmap in maps]
     title = paragraph("Bixels by residual", bold=True)
-    bars = _bars(comparison, MOST_BARS if places == 2 else 7)
+    bars = _bars(comparison, MOST_BARS if places == 2 else 6)
     yield beside(
         *blocks, stack(title, bar_chart(bars, max(blocks[0].height - title.height, 7 * LINE), places=5))
     )
@@ -105,7 +110,7 @@ def _regions(comparison: Comparison) -> Iterator[Block]:
                 count(len(region.bixels), "bixel"),
                 f"{region.area_mm2:,.0f}",
             ),
-            THEME.text,
+            False,
         )
         for kind, regions in (("Underdose", comparison.underdosed), ("Overdose", comparison.overdosed))
         for region in regions

@@ -35,10 +35,12 @@ def report_pdf(
     writer = _a4_writer(buffer)
     with QPainter(writer) as painter:
         prepare(painter, FONT_PX)
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         for index, subject in enumerate(judged):
             assessment = assess(subject, tolerances)
             pages = paginate(front_blocks(assessment))
-            pages += paginate([*comparison_blocks(assessment), *aperture_blocks(assessment)])
+            if subject.field.total or assessment.apertures:
+                pages += paginate([*comparison_blocks(assessment), *aperture_blocks(assessment)])
             for number, page in enumerate(pages):
                 monitor.checkpoint((index + number / len(pages)) / len(judged))
                 if index or number:

@@ -12,13 +12,16 @@ from mlcseg_gui.core.check import Assessment, Audit, Reason, Skipped, Verdict
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.gui.export.captions import NOT_APPLICABLE, marks, method_name, one_line, percent
-from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_row
+from mlcseg_gui.gui.export.report.apertures import aperture_breaks, foremost_aperture
+from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
+from mlcseg_gui.gui.export.report.comparison import is_own_fluence
 from mlcseg_gui.gui.export.report.layout import (
     BODY,
     LINE,
     THEME,
     Block,
     Column,
+    aired,
     beside,
     facts,
     heading,
@@ -34,7 +37,7 @@ from mlcseg_gui.gui.wording import DISCLAIMER, bound_caveat, bound_sentence, cou
 from mlcseg_gui.model.stage import Stage
 
 INKS = {"pass": THEME.good, "fail": THEME.danger, NOT_APPLICABLE: THEME.muted}
-LONGEST_NAME = 400
+LONGEST_NAME = 260  # more than any file's
 BUDGETS = {
     "max_segments": "Most segments",
     "max_delivery_time": "Longest delivery time",
@@ -43,36 +46,40 @@ BUDGETS = {
 }
 
 
-def front_blocks(assessment: Assessment) -> Iterator[Block]:
-    subject, field = assessment.subject, assessment.field
-    yield Block(1.3 * LINE, _paint_masthead)
-    name = one_line(field.name)
-    name = name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…"
-    yield paragraph(name, size=1.9 if len(name) <= 45 else 1.1, bold=True)
-    identity = {
-        "Apertures": "The plan's own" if isinstance(subject, Audit) else method_name(subject),
-        "Field": field_facts(field).replace("\n", ", "),
-        "File's SHA-256": field.checksum or "none: the field is not, or no longer, that of a file",
-    }
-    yield facts(identity, 0.15)
-    if isinstance(subject, Result) and (warnings := marks(subject)):
-        yield paragraph(". ".join(warnings) + ".", THEME.text if subject.legal else THEME.danger, bold=True)
-    yield Block(0.6 * LINE)
-    yield _verdict(assessment.verdict)
-    yield from map(_reason, assessment.verdict.reasons)
-    yield beside(
-        stack(heading("Settings"), facts(_settings(assessment), 0.56)),
-        stack(heading("Figures"), facts(_figures(assessment), 0.56)),
+def front_blocks(assessment: Assessment) -> list[Block]:
+    subject, verdict = assessment.subject, assessment.verdict
+    settings = stack(heading("Settings"), facts(_settings(assessment), 0.56))
+    figures = stack(heading("Figures"), facts(_figures(assessment), 0.56))
+    return aired(
+        [
+            [*_identity(subject), Block(0.4 * LINE)],
+            [_verdict(verdict), *map(_reason, verdict.reasons)],
+            [beside(settings, figures)],
+            [heading("Fluence, not dose"), beside(*_maps(assessment))],
+            [*(_rules(subject) if isinstance(subject, Audit) else _steps(subject))],
+        ]
     )
-    yield heading("Fluence, not dose")
-    yield map_row(*_maps(assessment))
-    yield from _rules(subject) if isinstance(subject, Audit) else _steps(subject)
 
 
 def skipped_blocks(skipped: Sequence[Skipped]) -> Iterator[Block]:
     if skipped:
         yield heading("Beams that were not audited")
         yield from (paragraph(beam.reason) for beam in skipped)
+
+
+def _identity(subject: Result | Audit) -> Iterator[Block]:
+    field, name = subject.field, one_line(subject.field.name)
+    yield Block(1.3 * LINE, _paint_masthead)
+    name = name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…"
+    yield paragraph(name, size=1.9 if len(name) <= 45 else 1.1, bold=True)
+    identity = {
+        "Segments": "The plan's own apertures" if isinstance(subject, Audit) else method_name(subject),
+        "Field": field_facts(field).replace("\n", ", "),
+        "File's SHA-256": field.checksum or "none, since the field is not that of a file",
+    }
+    yield facts(identity, 0.15)
+    if isinstance(subject, Result) and not subject.legal:
+        yield paragraph(f"{marks(subject)[-1]}.", THEME.danger, bold=True)
 
 
 def _paint_masthead(painter: QPainter, rect: QRectF) -> None:
@@ -86,9 +93,11 @@ def _verdict(verdict: Verdict) -> Block:
 
     def paint(painter: QPainter, rect: QRectF) -> None:
         band = rect.adjusted(0, 0, 0, -0.4 * LINE)
+        painter.save()  # in a PDF, a picture takes on the opacity of the brush that was left behind
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(faded(ink, 0.1))
         painter.drawRoundedRect(band, 8, 8)
+        painter.restore()
         paint_text(
             painter, band.adjusted(LINE, 0, 0, 0), verdict.outcome.capitalize(), ink, size=1.9, bold=True
         )
@@ -128,10 +137,10 @@ def _settings(assessment: Assessment) -> dict[str, str]:
 
 def _figures(assessment: Assessment) -> dict[str, str]:
     subject, measures = assessment.subject, assessment.measures
-    illegal = f", {measures.illegal_segments:,} illegal" if measures.segments else ""
+    illegal = f" ({measures.illegal_segments:,} illegal)" if measures.segments else ""
     figures = {"Apertures" if isinstance(subject, Audit) else "Segments": f"{measures.segments:,}{illegal}"}
     if isinstance(subject, Result):
-        share = "" if subject.relative_change is None else f", {percent(subject.relative_change)} of the sum"
+        share = "" if subject.relative_change is None else f" ({percent(subject.relative_change)})"
         figures |= {"Total change": f"{subject.total_change:,}{share}"}
         figures |= {"Delivery time": f"{subject.delivery_time:,}"}
     if measures.mu is not None:
@@ -144,31 +153,41 @@ def _figures(assessment: Assessment) -> dict[str, str]:
     }
 
 
-def _maps(assessment: Assessment) -> Sequence[Heatmap]:
+def _maps(assessment: Assessment) -> Sequence[Block]:
     subject, field, comparison = assessment.subject, assessment.field, assessment.comparison
+    # A page with many reasons on it has less room.
+    tallest = 310 - 0.5 * LINE * max(0, len(assessment.verdict.reasons) - 3)
     if isinstance(subject, Result):
-        return stage_maps(Stage(subject), THEME)
+        return [map_block(heatmap, 3, tallest) for heatmap in stage_maps(Stage(subject), THEME)]
     scale = intensity_scale(max(field.matrix.max(), comparison.delivered.max()))
-    included, reach = count(len(subject.apertures), "aperture"), max(1, abs(comparison.residual).max())
-    return (
-        Heatmap("Field", f"sum {field.total:,}", field, field.matrix, scale),
-        Heatmap("Delivered", included, field, comparison.delivered, scale),
-        Heatmap("Residual", included, field, comparison.residual, residual_scale(reach, THEME)),
+    included = count(len(subject.apertures), "aperture")
+    delivered = Heatmap("Delivered", included, field, comparison.delivered, scale)
+    if is_own_fluence(assessment):
+        block = map_block(delivered, 2, tallest + 70)
+        return block, foremost_aperture(assessment, max(block.height, 10 * LINE))
+    residual = residual_scale(abs(comparison.residual).max(), THEME)
+    heatmaps = (
+        Heatmap("Desired", f"sum {field.total:,}", field, field.matrix, scale),
+        delivered,
+        Heatmap("Residual", included, field, comparison.residual, residual),
     )
+    return [map_block(heatmap, 3, tallest) for heatmap in heatmaps]
 
 
 def _steps(result: Result) -> Iterator[Block]:
     yield heading("Total change by step")
-    bars = [
-        Bar(step_text(step.name).short, step.total_change, THEME.accent if last else THEME.faint)
-        for step in result.steps
-        for last in [step is result.steps[-1]]
-    ]
-    yield bar_chart(bars, 6.5 * LINE, line=result.lower_bound, places=7)
+    if not (result.field.total or result.total_change):
+        yield paragraph("Not applicable: the field is empty.", THEME.muted)
+        return
+    *earlier, last = (
+        Bar(step_text(step.name).short, step.total_change, THEME.faint) for step in result.steps
+    )
+    bars = [*earlier, last._replace(colour=THEME.accent)]
+    yield bar_chart(bars, 7 * LINE, line=result.lower_bound, places=7)
     if result.lower_bound is None:
         yield paragraph("Lower bound: not applicable to this plan.", THEME.muted)
     else:
-        sentence = f"Total change {bound_sentence(result)}. The dashed line is the lower bound."
+        sentence = f"Total change {bound_sentence(result)} (the dashed line)."
         yield paragraph(f"{sentence} {bound_caveat(result)}", THEME.muted)
 
 
@@ -176,11 +195,11 @@ def _rules(audit: Audit) -> Iterator[Block]:
     yield heading("The rules")
     rows = []
     for rule, name in RULES.items():
-        broken = [a for a in audit.apertures if any(fault.rule == rule for fault in a.violations)]
+        broken = [aperture for aperture in audit.apertures if aperture_breaks(aperture, rule)]
         mu = sum(aperture.mu or 0 for aperture in broken)
         label = name if rule == "connected" else f"({rule}) {name}"
         cells = label, f"{len(broken):,}", f"{mu:,.1f}", percent(round(mu / audit.mu, 9))
-        rows.append((cells, THEME.danger if broken else THEME.text))
+        rows.append((cells, bool(broken)))
     columns = Column("Rule", 3, LEFT), Column("Apertures that break it", 2), Column("Their MU", 2)
     yield from table((*columns, Column("Share of the MU", 2)), rows)
     yield Block(0.3 * LINE)

@@ -60,6 +60,13 @@ def paginate(blocks: Iterable[Block]) -> list[list[Block]]:
     return pages
 
 
+def aired(sections: Sequence[Sequence[Block]]) -> list[Block]:
+    """Join sections, with some of what they leave free of a page between them."""
+    spare = BODY.height() - 1 - sum(block.height for section in sections for block in section)
+    gap = Block(min(max(0.0, spare / len(sections)), LINE), leads=True)
+    return [block for section in sections for block in (gap, *section)][1:]
+
+
 def heading(text: str) -> Block:
     def paint(painter: QPainter, rect: QRectF) -> None:
         rect = rect.adjusted(0, 0.8 * LINE, 0, -0.3 * LINE)
@@ -138,25 +145,31 @@ def beside(*blocks: Block, places: int | None = None, gutter: float = GUTTER) ->
     return Block(max(block.height for block in blocks), paint)
 
 
-def table(columns: Sequence[Column], rows: Iterable[tuple[Sequence[str], QColor]]) -> Iterator[Block]:
-    """Yield the titles, which each new page repeats, and a line for each row of cells in its colour."""
+def table(columns: Sequence[Column], rows: Iterable[tuple[Sequence[str], bool]]) -> Iterator[Block]:
+    """Yield the titles, which each new page repeats, and a line for each row. A faulty one has red ends."""
     whole = sum(column.share for column in columns)
 
     def paint(
-        cells: Sequence[str], ink: QColor, ground: QColor | None, painter: QPainter, rect: QRectF
+        cells: Sequence[str], inks: Sequence[QColor], ground: QColor | None, painter: QPainter, rect: QRectF
     ) -> None:
         if ground is not None:
             painter.fillRect(rect, ground)
         left = rect.left()
-        for column, cell in zip(columns, cells, strict=True):
+        for column, cell, ink in zip(columns, cells, inks, strict=True):
             width, indent = rect.width() * column.share / whole, 14 if column.align == LEFT else 0
             box = QRectF(left + indent, rect.top(), width - indent - 6, rect.height())
             paint_text(painter, box, cell, ink, column.align, size=0.88)
             left += width
 
     titles = zip(*(column.title.partition("\n")[::2] for column in columns), strict=True)
-    lines = [Block(0.9 * LINE, partial(paint, line, THEME.muted, None)) for line in titles if any(line)]
-    header = replace(stack(*lines), leads=True)
+    lines = [
+        Block(0.9 * LINE, partial(paint, line, [THEME.muted] * len(line), None))
+        for line in titles
+        if any(line)
+    ]
+    header = replace(stack(*lines, Block(3)), leads=True)
     yield header
-    for place, (cells, ink) in enumerate(rows):
-        yield Block(LINE, partial(paint, cells, ink, None if place % 2 else THEME.window), header=header)
+    for place, (cells, faulty) in enumerate(rows):
+        end = THEME.danger if faulty else THEME.text
+        inks = [end, *[THEME.text] * (len(cells) - 2), end]
+        yield Block(LINE, partial(paint, cells, inks, None if place % 2 else THEME.window), header=header)
