@@ -1,0 +1,1 @@
+"""Teaching from the window: the lessons' panel and the presentation."""

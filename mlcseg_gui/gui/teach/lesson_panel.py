@@ -1,0 +1,73 @@
+"""The panel at the right that holds the list of lessons, or a page of one."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QGridLayout, QStackedWidget, QWidget
+
+from mlcseg_gui.gui.teach.contents import Contents
+from mlcseg_gui.gui.teach.page_view import PageView
+from mlcseg_gui.gui.widgets.controls import column, heading, label, row, tool_button
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.lessons.course import Course
+
+WIDTH_LINES = 19
+
+
+class LessonPanel(QFrame):
+    dismissed = Signal()
+
+    def __init__(self, course: Course, document: Document) -> None:
+        super().__init__()
+        self.course = course
+        self.setProperty("role", "card")
+        self.setAccessibleName("Lessons")
+        self.heading = heading("")
+        self.all_lessons = tool_button("lessons", "All lessons", "Back to the list of lessons", course.leave)
+        self.dismiss = tool_button("close", "Close the lessons", "Close this panel", self.dismissed.emit)
+        self.contents, self.page, self.tally = Contents(course), PageView(course), Tally(document)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.contents)
+        self._stack.addWidget(self.page)
+        head = row(self.heading, None, self.all_lessons, self.dismiss, gap=0)
+        self.setLayout(column(head, (self._stack, 1), self.tally, gap=4, margin=10))
+        self.setFixedWidth(WIDTH_LINES * self.fontMetrics().height())
+        course.turned.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        lesson, lessons = self.course.lesson, self.course.lessons
+        self.heading.setText(f"LESSON {lessons.index(lesson) + 1}" if lesson in lessons else "LESSONS")
+        self.all_lessons.setVisible(lesson is not None)
+        self._stack.setCurrentWidget(self.contents if lesson is None else self.page)
+
+
+class Tally(QWidget):
+    """The chosen step's main figures, for a window too narrow to keep Inspect's own panel."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.figures = {
+            name: label(size=1.25, bold=True) for name in ("Total change", "Segments", "Delivery time")
+        }
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 8, 0, 0)
+        grid.setVerticalSpacing(0)
+        for place, (name, figure) in enumerate(self.figures.items()):
+            grid.addWidget(figure, 0, place, Qt.AlignmentFlag.AlignCenter)
+            grid.addWidget(label(name, "muted", size=0.85), 1, place, Qt.AlignmentFlag.AlignCenter)
+            grid.setColumnStretch(place, 1)
+        document.selection.stage_changed.connect(self._show)
+        document.solver.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        stage, values = self._document.selection.stage, list[int | None]([None] * 3)
+        if stage is not None:
+            values[0] = stage.step.total_change
+            if stage.step.segments is not None:
+                values[1:] = len(stage.segments), sum(segment.weight for segment in stage.segments)
+        for figure, value in zip(self.figures.values(), values, strict=True):
+            figure.setText("–" if value is None else f"{value:,}")
+        self.setEnabled(self._document.result is not None)  # greyed while they are the last result's

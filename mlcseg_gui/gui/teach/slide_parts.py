@@ -1,0 +1,136 @@
+"""What the presentation shows beside Inspect's own pictures. All of it is sized by the widget's font."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.gui.inspect.maps import Maps
+from mlcseg_gui.gui.paint.text import CENTRE, paint_text
+from mlcseg_gui.gui.theme import appearance, scaled_font
+from mlcseg_gui.gui.wording import count, step_text
+from mlcseg_gui.model.document import Document
+
+KEYS = {
+    "Space": "play",
+    "← →": "segment",
+    "1–8, Page ↑ ↓": "step",
+    "↑ ↓": "preset",
+    "M": "method",
+    "H": "these keys",
+    "Esc": "leave",
+}
+
+
+class SlideMaps(Maps):
+    """The three maps, with another widget in the place of the row profile."""
+
+    def __init__(self, document: Document, fourth: QWidget) -> None:
+        super().__init__(document)
+        grid, profile = self.layout(), self.profile.parentWidget()
+        assert grid is not None and profile is not None
+        grid.replaceWidget(profile, fourth)
+        profile.hide()
+        self._show()
+
+
+class Scoreboard(QWidget):
+    """The total change at the chosen step, and the problem that it answers."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.total = ""
+        self.lines: list[tuple[str, str]] = []  # with the theme's name for the colour
+        self.setAccessibleName("Total change")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        for signal in (document.selection.stage_changed, document.solver.changed):
+            signal.connect(self._show)
+        self._show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = appearance.theme
+        with QPainter(self) as painter:
+            line = min(painter.fontMetrics().height(), self.height() / (3.5 + len(self.lines)))
+            box = QRectF(line / 2, 0, self.width() - line / 2, line)
+            paint_text(painter, box, "Total change", theme.text, size=0.82, bold=True)
+            paint_text(painter, box.translated(0, 1.7 * line), self.total, theme.accent, size=2.6, bold=True)
+            for place, (words, ink) in enumerate(self.lines):
+                paint_text(
+                    painter, box.translated(0, (3.4 + place) * line), words, getattr(theme, ink), size=0.9
+                )
+
+    def _show(self) -> None:
+        stage, state, solver = self._document.selection.stage, self._document.state, self._document.solver
+        self.total, self.lines = "–", []
+        if stage is not None:
+            change, bound = stage.step.total_change, stage.result.lower_bound
+            self.total = f"{change:,}"
+            if stage.field.total:
+                self.lines.append((f"{100 * change / stage.field.total:.1f} % of the field", "text"))
+            if stage.illegal_segments:
+                self.lines.append((f"{count(stage.illegal_segments, 'segment')} not legal", "danger"))
+            elif stage.is_last and bound is not None:
+                self.lines.append(("optimal" if stage.result.optimal else f"lower bound {bound:,}", "text"))
+        limits = stage.result.constraints if stage else state.constraints
+        method = "Edited by hand" if state.edited else METHODS[state.options.method].label
+        self.lines += [
+            *[("", "text")] * (2 - len(self.lines)),
+            (f"{state.field.name}, setting {limits.setting}", "muted"),
+            (f"b_l = {limits.b_l}, b_r = {limits.b_r}", "muted"),
+            (
+                "Optimising…" if solver.optimising else f"{method}, stopped" if solver.stopped else method,
+                "muted",
+            ),
+        ]
+        self.setAccessibleDescription(". ".join([self.total, *(words for words, _ in self.lines if words)]))
+        self.update()
+
+
+class StepCaption(QWidget):
+    """The two sentences on what the chosen step is for."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._selection = document.selection
+        self.text = ""
+        self.setAccessibleName("This step")
+        self._selection.stage_changed.connect(self._show)
+        self._show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        flags, rect = CENTRE | Qt.TextFlag.TextWordWrap, QRectF(self.rect())
+        with QPainter(self) as painter:
+            for size in (1.05, 1.0, 0.94, 0.88, 0.8):
+                painter.setFont(scaled_font(self.font(), size))
+                if painter.boundingRect(rect, flags, self.text).height() <= rect.height():
+                    break
+            painter.setPen(appearance.theme.text)
+            painter.drawText(rect, flags, self.text)
+
+    def _show(self) -> None:
+        stage = self._selection.stage
+        self.text = "The steps follow the result." if stage is None else step_text(stage.step.name).purpose
+        self.setAccessibleDescription(self.text)
+        self.update()
+
+
+class KeyHint(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Keys")
+        self.setAccessibleDescription(". ".join(f"{keys}: {action}" for keys, action in KEYS.items()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, half = appearance.theme, self.height() / 2
+        with QPainter(self) as painter:
+            metrics = painter.fontMetrics()
+            widths = [max(map(metrics.horizontalAdvance, pair)) for pair in KEYS.items()]
+            left, slack = 0.0, (self.width() - sum(widths)) / len(KEYS)
+            for (keys, action), width in zip(KEYS.items(), widths, strict=True):
+                box = QRectF(left, 0, width + slack, half)
+                paint_text(painter, box, keys, theme.accent, CENTRE, bold=True)
+                paint_text(painter, box.translated(0, half), action, theme.muted, CENTRE, size=0.9)
+                left = box.right()

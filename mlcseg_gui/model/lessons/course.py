@@ -1,0 +1,151 @@
+"""Leads the document through the pages of a lesson."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.files.source import Sampling, Source, Workspace
+from mlcseg_gui.files.stored.parts import stored_entry
+from mlcseg_gui.model import jobs
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.lessons.figures import Figures, Text, compare, fill
+from mlcseg_gui.model.lessons.lesson import Lesson, Page
+from mlcseg_gui.model.lessons.lesson_file import bundled_lessons, read_lesson
+from mlcseg_gui.model.lessons.remarks import Remark, changes, remark, task_figures
+from mlcseg_gui.model.state import State
+from mlcseg_gui.model.storage import Storage
+
+
+class Course(QObject):
+    """Each page sets up all that it shows, so it looks the same by whatever way it is reached.
+
+    `may_leave` asks about unsaved work. It is not asked about the plans that a lesson sets or has you edit.
+    """
+
+    turned = Signal()  # `lessons`, `lesson` or `index`
+    changed = Signal()  # `text`, `hint` or `remark`
+
+    def __init__(self, document: Document, storage: Storage, may_leave: Callable[[], bool]) -> None:
+        super().__init__(document)
+        self.lessons = list(bundled_lessons())
+        self.lesson: Lesson | None = None
+        self.index = 0
+        self.solved: set[Lesson] = set()
+        self.remark: Remark | None = None
+        self._document, self._storage, self._may_leave = document, storage, may_leave
+        self._files: dict[Path, Lesson] = {}
+        self._source: Source | None = None  # of the page's scene
+        self._left_at: State | None = None
+        self._posing = self._focus_due = False
+        self._compared: dict[Page, Figures] = {}
+        self._worker = document.activity.worker()
+        self._worker.submit("", jobs.preload, "mlcseg_gui.core.paper.pipeline")
+        for signal in (document.changed, document.solver.changed, document.selection.playback.changed):
+            signal.connect(self._follow)
+
+    @property
+    def page(self) -> Page | None:
+        return None if self.lesson is None else self.lesson.pages[self.index]
+
+    @property
+    def text(self) -> Text:
+        return fill(self.page.text, self._compared.get(self.page, {})) if self.page else ()
+
+    @property
+    def hint(self) -> Text:
+        """The task's hint, while the task is under way."""
+        page = self.page
+        if page is None or page.task is None or self.remark is None or self.remark.kind != "unsolved":
+            return ()
+        return fill(page.task.hint, {**task_figures(page, self._document), **self._compared.get(page, {})})
+
+    def open(self, lesson: Lesson, index: int = 0) -> None:
+        if self._holds_only_exercise() or self._may_leave():
+            self.lesson, self.index = lesson, index
+            self._pose(lesson.pages[index])
+        self.turned.emit()
+
+    def open_file(self, path: Path) -> None:
+        """Start a lecturer's own lesson. Opening it again after a correction replaces it in the list."""
+        try:
+            lesson = read_lesson(path)
+        except InputError as error:
+            self._document.activity.problem.emit(str(error))
+            return
+        self._files[path] = lesson
+        self.lessons = [*bundled_lessons(), *self._files.values()]
+        self.open(lesson)
+
+    def go_to(self, index: int) -> None:
+        """Set up a page of this lesson afresh. Beyond either end lies the list of lessons."""
+        if self.lesson is not None and 0 <= index < len(self.lesson.pages):
+            self.open(self.lesson, index)
+        else:
+            self.leave()
+
+    def leave(self) -> None:
+        """End the lesson. Its field stays, to go on with."""
+        if self.lesson is not None:
+            self.lesson, self.index, self.remark = None, 0, None
+            self._left_at = self._document.state
+            self._document.selection.touch_rule(None)
+            self._document.selection.set_editing(False)
+            self.turned.emit()
+
+    def _holds_only_exercise(self) -> bool:
+        state = self._document.state
+        ours = state.origin is not None and state.origin.source is self._source
+        added_to = state.painted or bool(state.pins) or self._storage.path is not None
+        return ours and not added_to and (self.lesson is not None or state is self._left_at)
+
+    def _pose(self, page: Page) -> None:
+        """Open the scene as a stored workspace, which counts as saved until the user changes it."""
+        scene, selection = page.scene, self._document.selection
+        view = {name: memory.store() for name, memory in self._storage.memories.items()}
+        view |= {"view": "Inspect", "selection": {"step": page.focus.step}, "budget_follows_paper": True}
+        workspace = Workspace(scene.field, scene.constraints, scene.options, scene.held, view=view)
+        self._source = Source("text", (stored_entry("1", scene.field.name, workspace),))
+        self._posing = True
+        selection.set_editing(page.task is not None and "plan" in page.task.free)
+        self._storage.choose(self._source, self._source.entries[0], Sampling())
+        selection.pointer.reset()
+        selection.choose_event(None)
+        selection.touch_rule(page.focus.rule)
+        self._posing, self._focus_due = False, True
+        if not page.comparisons:
+            self._compared[page] = {}
+        elif page not in self._compared:
+            self._worker.submit("", compare, page.comparisons, done=partial(self._take_comparison, page))
+        self._follow()
+
+    def _take_comparison(self, page: Page, figures: Figures) -> None:
+        self._compared[page] = figures
+        self._follow()
+
+    def _follow(self) -> None:
+        if self.lesson is None or self._posing:
+            return
+        page = self.lesson.pages[self.index]
+        if self._focus_due:
+            self._focus_on(page)
+        self.remark = remark(page, self._document, self._compared.get(page))
+        if self.remark.kind == "solved":
+            self.solved.add(self.lesson)
+        self.changed.emit()
+
+    def _focus_on(self, page: Page) -> None:
+        """Choose the page's segment and event once its result is there, unless the user has moved on."""
+        document, selection, focus = self._document, self._document.selection, page.focus
+        if changes(document.state, page.scene, ()):
+            self._focus_due = False
+        elif selection.stage is not None and document.result is not None and not document.solver.optimising:
+            self._focus_due = False
+            selection.playback.choose(focus.segment_index(selection.stage))
+            selection.choose_event(focus.event_index(selection.stage.step.events))
+            if focus.play:
+                selection.playback.play()

@@ -1,0 +1,108 @@
+"""A lesson as a value. docs/teaching.md describes the file that it comes from."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.result import EDIT_STEP, EDITED, Event, Result, Step
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.validator import violations
+from mlcseg_gui.model.stage import Stage
+
+SMALLEST = "smallest"
+RELATIONS = {"at_most": operator.le, "at_least": operator.ge, "below": operator.lt, "equals": operator.eq}
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A problem and how to solve it. A `plan` stands in for the method's, as if edited by hand."""
+
+    field: Field
+    constraints: Constraints
+    options: Options
+    plan: tuple[Segment, ...] | None = None
+
+    @property
+    def held(self) -> Result | None:
+        if self.plan is None:
+            return None
+        return Result(self.field, self.constraints, EDITED, (Step.of_plan(EDIT_STEP, self.field, self.plan),))
+
+
+@dataclass(frozen=True)
+class Focus:
+    """What to look at in a result.
+
+    Segments and events are named by what they are and not by number, so that a page outlives a change in
+    their order. `segment` is SMALLEST or a rule that it breaks, and `event` is a kind of event.
+    """
+
+    step: str | None = None
+    segment: str | None = None
+    event: str | None = None
+    rule: str | None = None
+    play: bool = False
+
+    def stage(self, result: Result) -> Stage:
+        names = [step.name for step in result.steps]
+        return Stage(result, names.index(self.step) if self.step in names else -1)
+
+    def segment_index(self, stage: Stage) -> int:
+        places = range(len(stage.segments))
+        if self.segment == SMALLEST:
+            return min(places, key=lambda place: stage.segments[place].area, default=0)
+        rules = (
+            {fault.rule for fault in violations(segment, stage.result.constraints)}
+            for segment in stage.segments
+        )
+        return next((place for place, broken in enumerate(rules) if self.segment in broken), 0)
+
+    def event_index(self, events: tuple[Event, ...]) -> int | None:
+        """Return the place of the event of this kind that has the greatest effect."""
+        places = [place for place, event in enumerate(events) if event.kind == self.event]
+        return max(places, key=lambda place: abs(events[place].change), default=None)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A figure must stand in one of the RELATIONS to a number, or to another figure."""
+
+    figure: str
+    relation: str
+    limit: int | str
+    otherwise: str
+
+
+@dataclass(frozen=True)
+class Task:
+    """`free` names what the learner may change: any of the five parameters, "method" and "plan"."""
+
+    free: tuple[str, ...]
+    goals: tuple[Goal, ...]
+    hint: str
+    success: str
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """`text` is always shown. `seen` quotes the result on screen, and is shown only with its own scene."""
+
+    title: str
+    text: str
+    seen: str
+    scene: Scene
+    focus: Focus
+    comparisons: Mapping[str, Scene]
+    task: Task | None
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    title: str
+    summary: str
+    pages: tuple[Page, ...]

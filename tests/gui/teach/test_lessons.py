@@ -1,0 +1,260 @@
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QMessageBox
+
+from mlcseg_gui.gui.teach.lesson_panel import LessonPanel
+from tests.gui.driver import (
+    bixel_point,
+    choose,
+    click,
+    drag,
+    key,
+    load,
+    pick,
+    row_point,
+    settle,
+    slider_point,
+    type_into,
+    wait,
+    wait_until,
+)
+
+OWN_LESSON = Path(__file__).parents[2] / "model" / "lessons" / "version-1.toml"
+
+
+class Learner:
+    def __init__(self, window):
+        self.window, self.document, self.inspect = window, window.document, window.inspect
+        click(window.menus.toolbar.widgetForAction(window.menus.actions["Lessons"]))
+        self.panel = window.findChild(LessonPanel)
+        self.page, self.course = self.panel.page, self.panel.course
+        wait(0)
+
+    def press(self, button):
+        assert button.isVisible()
+        click(button)
+        self.reads()
+
+    def start(self, number):
+        self.press(self.panel.contents.entries[number - 1])
+
+    def reads(self):
+        """Wait for the page's remark, and return its heading and words."""
+        settle(self.window)
+        wait_until(lambda: self.course.remark is None or self.course.remark.kind != "waiting")
+        return f"{self.page.remark.title.text()}: {self.page.remark.text.words}"
+
+    def choose_segment(self, number):
+        strip = self.inspect.filmstrip
+        click(strip.viewport(), row_point(strip, number - 1))
+
+    def drag_leaf(self, row, start, end):
+        """Drag the tip in a row from one column edge to another."""
+        aperture = self.inspect.aperture
+        y = bixel_point(aperture, (row - 1, 0)).y()
+        xs = aperture.frame.xs(aperture.scene.field.x_edges_mm)
+        drag(aperture, QPointF(xs[start], y), QPointF(xs[end], y))
+
+    def slide(self, parameter, value):
+        slider = self.window.sidebar.constraints.sliders[parameter].slider
+        click(slider, slider_point(slider, value))
+
+    def sight(self):
+        state, selection = self.document.state, self.document.selection
+        playing = self.course.page.focus.play
+        return (
+            (state.field, state.constraints, state.options, state.held, self.document.result.segments),
+            (selection.stage.index, selection.event_index, selection.rule, selection.editing),
+            playing or (selection.playback.index, selection.playback.moment),
+            (self.page.title.text(), self.page.text.words, self.reads()),
+        )
+
+
+def build_a_peak(learner):
+    learner.drag_leaf(1, 1, 2)
+    assert "still 1." in learner.reads()
+    learner.press(learner.inspect.edit_bar.add)
+    assert "exact, but it takes 3 segments" in learner.reads()
+    learner.press(learner.inspect.edit_bar.discard)
+    assert learner.reads().startswith("OFF THE PAGE: You have changed the plan")  # exact, but not our work
+    learner.press(learner.page.reset)
+    learner.drag_leaf(1, 1, 2)
+    learner.choose_segment(2)
+    learner.drag_leaf(1, 2, 1)
+
+
+def sweep_up_the_crumbs(learner):
+    learner.press(learner.inspect.edit_bar.delete)
+    assert "Something larger" in learner.reads()
+    key(learner.window, "Ctrl+Z")
+    for _ in range(2):
+        assert "still a segment" in learner.reads()
+        learner.choose_segment(int(learner.page.hint.words.split()[2]))
+        learner.press(learner.inspect.edit_bar.delete)
+
+
+def order_a_collimator(learner):
+    for reach, feedback in ((13, "stop short"), (15, "shorter leaves would do")):
+        learner.slide("b_l", reach)
+        assert feedback in learner.reads()
+    learner.slide("b_l", 14)
+
+
+def mend_the_segment(learner):
+    learner.slide("g2", 1)
+    assert learner.reads().startswith("OFF THE PAGE: You have changed g2")  # legal, but by changing the rule
+    learner.slide("g2", 2)
+    learner.reads()
+    for row, start, end in ((3, 0, 4), (6, 14, 10), (8, 14, 10)):
+        learner.drag_leaf(row, start, end)
+    assert "Legal, but the total change is 36" in learner.reads()
+    for row in (6, 7, 8):
+        learner.drag_leaf(row, 10, 14)
+
+
+def catch_it_in_the_act(learner):
+    for step, feedback in (("2", "no segments yet"), ("3", "a later one"), ("4", "segment 1 is legal")):
+        key(learner.window, step)
+        assert feedback in learner.reads()
+    learner.choose_segment(2)
+
+
+def beat_the_algorithm(learner):
+    pick(learner.window.sidebar.method.method, "engel")
+    assert learner.reads().startswith("OFF THE PAGE: You have changed the method")
+    learner.press(learner.page.reset)
+    learner.press(learner.inspect.edit_bar.add)
+    assert "takes 4 segments" in learner.reads()
+    learner.press(learner.page.reset)
+    learner.choose_segment(2)
+    type_into(learner.inspect.edit_bar.weight, 2)
+
+
+SOLUTIONS = (
+    build_a_peak,
+    sweep_up_the_crumbs,
+    order_a_collimator,
+    mend_the_segment,
+    catch_it_in_the_act,
+    beat_the_algorithm,
+)
+
+
+@pytest.fixture
+def learner(window, answer):
+    return Learner(window)
+
+
+@pytest.mark.parametrize("number", range(1, 7))
+def test_a_lesson_runs_to_its_end_and_back_and_its_task_is_solved(learner, answer, number):
+    window, page, course = learner.window, learner.page, learner.course
+    learner.start(number)
+    sights = [learner.sight()]
+    while course.page.task is None:
+        assert learner.reads().startswith("IN THIS FIELD: ")
+        assert "…" not in learner.reads() + page.text.words
+        if course.page.scene.options.method == "optimized":
+            result, paper = learner.document.result, learner.document.solver.paper
+            assert f"From {paper.total_change} down to {result.total_change}," in learner.reads()
+            assert result.total_change < paper.total_change and len(result.segments) <= len(paper.segments)
+        learner.press(page.next)
+        sights.append(learner.sight())
+    assert learner.reads().startswith("NOT YET: ") and not course.solved
+    assert not window.storage.unsaved and not page.hint.isVisible()
+    learner.press(page.ask_hint)
+    assert page.hint.isVisible()
+    SOLUTIONS[number - 1](learner)
+    assert learner.reads().startswith("SOLVED: ")
+    assert window.size().toTuple() == (1280, 720) and learner.inspect.aperture.width() > 300
+    for sight in reversed(sights[:-1]):
+        learner.press(page.back)
+        assert learner.sight() == sight
+    learner.press(page.numbers[len(sights) - 1])
+    assert learner.sight() == sights[-1]
+    learner.press(page.next)
+    assert [entry.solved for entry in learner.panel.contents.entries] == [n == number for n in range(1, 7)]
+    assert learner.panel.contents.isVisible() and not learner.document.selection.editing
+    assert not answer.asked
+
+
+def test_a_pages_figures_are_withdrawn_while_the_window_shows_something_else(learner):
+    page, selection = learner.page, learner.document.selection
+    learner.start(3)
+    for _ in range(3):
+        key(learner.window, "PgDown")
+    own = learner.reads()
+    assert f"total change of {learner.document.result.total_change}," in own and selection.rule == "b_l"
+    learner.slide("b_l", 13)
+    assert page.remark.title.text() == "OFF THE PAGE"  # at once, before there is a new result
+    pick(learner.window.sidebar.method.method, "xia")
+    assert "b_l and the method" in learner.reads()
+    assert learner.panel.tally.figures["Segments"].text() == str(len(learner.document.result.segments))
+    learner.press(page.reset)
+    assert learner.reads() == own
+    key(learner.window, "PgUp")
+    learner.reads()
+    assert learner.inspect.event_view.isVisible() and selection.stage.index == 0
+    learner.press(learner.panel.all_lessons)
+    selection.playback.set_speed(0.001)  # so that the delivery outlasts the slowest machine
+    learner.start(2)
+    assert selection.playback.playing
+
+
+def test_a_lesson_asks_before_it_replaces_the_users_own_work(learner, answer, tmp_path):
+    window, document = learner.window, learner.document
+
+    def paint():
+        choose(window, "Edit by hand")
+        click(learner.inspect.maps.desired, bixel_point(learner.inspect.maps.desired, (0, 7)))
+        settle(window)
+        assert document.state.painted
+        return document.state
+
+    painted, answer.button = paint(), QMessageBox.StandardButton.Cancel
+    learner.start(1)
+    assert document.state is painted and learner.panel.contents.isVisible() and len(answer.asked) == 1
+    answer.button, answer.path = QMessageBox.StandardButton.Save, tmp_path / "mine.mlcseg"
+    learner.start(1)
+    assert answer.path.exists() and document.state.field.name == "wedge" and window.storage.path is None
+    painted, answer.button = paint(), QMessageBox.StandardButton.Cancel
+    learner.press(learner.page.numbers[2])
+    assert document.state is painted and len(answer.asked) == 3
+    assert [number.isChecked() for number in learner.page.numbers[:3]] == [True, False, False]
+    load(window, "spurs")
+    assert "You have changed the field" in learner.reads()
+
+
+def test_the_panel_shares_a_wide_window_and_gives_its_place_back(learner):
+    window, panel, own = learner.window, learner.panel, learner.inspect.panel
+    assert panel.tally.isVisible() and not own.isVisible()
+    assert all(entry.width() < panel.width() for entry in panel.contents.entries)
+    window.resize(2400, 1200)
+    wait(0.01)
+    assert own.isVisible() and panel.isVisible() and not panel.tally.isVisible()
+    window.resize(1280, 720)
+    learner.start(3)
+    learner.press(learner.page.next)
+    assert window.width() == 1280 and not own.isVisible()
+    learner.press(panel.dismiss)
+    assert own.isVisible() and not panel.isVisible() and window.width() == 1280
+    assert learner.document.selection.rule is None and not window.menus.actions["Lessons"].isChecked()
+    key(window, "PgDown")
+    assert learner.course.lesson is None
+    key(window, "Ctrl+L")
+    assert panel.contents.isVisible()
+
+
+def test_a_lecturers_own_file_runs_with_its_words_as_text(learner, answer, tmp_path):
+    answer.path = tmp_path / "own.toml"
+    text = OWN_LESSON.read_text("utf-8").replace("The top", "<b>The top")
+    answer.path.write_text(text.replace("{g1}", "{g3}"), "utf-8")
+    learner.press(learner.panel.contents.open)
+    assert learner.window.banner.isVisible() and learner.document.state.field.name == "breast"
+    answer.path.write_text(text, "utf-8")
+    learner.press(learner.panel.contents.open)
+    assert "&lt;b&gt;The top" in learner.page.text.text() and "takes 6 segments" in learner.page.text.words
+    learner.press(learner.page.next)
+    learner.slide("g1", 2)
+    assert learner.reads() == "SOLVED: Exact at g1 = 2."

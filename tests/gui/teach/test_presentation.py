@@ -1,0 +1,109 @@
+import gc
+
+import numpy as np
+from PySide6.QtCore import SIGNAL, QEvent
+from PySide6.QtWidgets import QApplication
+
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.gui.teach.presentation import Presentation
+from mlcseg_gui.gui.wording import step_text
+from tests.gui.driver import bixel_point, choose, click, key, settle, wait
+
+
+def present(window):
+    key(window, "F5")
+    wait(0.01)
+    return window.findChild(Presentation)
+
+
+def leave(presentation, keys="Esc"):
+    key(presentation, keys)
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    wait(0.01)
+
+
+def test_keys_drive_the_windows_own_document(window):
+    document, selection = window.document, window.document.selection
+    click(window.menus.toolbar.widgetForAction(window.menus.actions["Present"]))
+    wait(0.01)
+    show = window.findChild(Presentation)
+    assert show.isFullScreen() and show.hint.isVisible() and not show.maps.profile.isVisible()
+
+    def after(*presses):
+        for keys in presses:
+            key(show, keys)
+            settle(window)
+        assert show.scoreboard.total == str(selection.stage.step.total_change)
+        assert show.caption.isVisible() and show.caption.text == step_text(selection.stage.step.name).purpose
+        return selection.stage.index + 1
+
+    assert after("PgDown") == 7 and document.state.options.method == "paper"
+    assert (after("2"), after("PgUp", "PgUp"), after("Tab", "PgDown", "PgDown")) == (2, 1, 3)
+    assert (f"{selection.stage.illegal_segments} segments not legal", "danger") in show.scoreboard.lines
+    after("Right", "Right", "Left")
+    assert show.aperture.title.startswith("Segment 2 of")
+    selection.playback.set_speed(0.001)
+    after("Space")
+    assert selection.playback.playing
+    after("Space")
+    assert not selection.playback.playing
+    assert after("Down") == 3 and document.result.constraints.setting == "443"
+    after("Up", "Up")
+    assert window.sidebar.constraints.preset.currentText() == "441"
+    document.set_method("xia")
+    after("M")
+    assert document.result.method == "engel"
+    after("M")
+    assert document.result.method == "paper"
+    key(show, "H")
+    assert show.hint.isVisible()
+
+
+def test_the_type_grows_with_the_screen_and_any_field_is_shown(window):
+    show, sizes = present(window), []
+    show.showNormal()
+    for size in ((1024, 768), (1280, 720), (1920, 1080)):
+        show.resize(*size)
+        wait(0.01)
+        assert show.size().toTuple() == size and show.aperture.height() > size[1] / 2
+        assert show.caption.mapTo(show, show.caption.rect().bottomRight()).y() < size[1]
+        sizes.append(show.aperture.fontMetrics().height())
+    assert window.fontMetrics().height() < sizes[0] < sizes[1] < sizes[2]
+    window.storage.new(Field.from_values(np.zeros((1, 1)), name="empty"))
+    assert show.scoreboard.total == "–"
+    for keys in ("PgDown", "Down", "Space", "9"):
+        show.grab()
+        key(show, keys)
+        settle(window)
+    assert show.scoreboard.total == "0"
+
+
+def test_it_paints_nothing_into_the_field_and_leaves_nothing_behind(window):
+    document, selection = window.document, window.document.selection
+
+    def listeners():
+        gc.collect()
+        return (
+            len(QApplication.allWidgets()),
+            document.solver.receivers(SIGNAL("changed()")),
+            selection.receivers(SIGNAL("stage_changed()")),
+            selection.playback.receivers(SIGNAL("ticked()")),
+            selection.pointer.receivers(SIGNAL("moved()")),
+        )
+
+    choose(window, "Edit by hand")
+    window.activateWindow()
+    wait(0.01)
+    before = listeners()
+    for keys in ("Esc", "F5"):
+        show = present(window)
+        assert all(now > then for now, then in zip(listeners(), before, strict=True))
+        click(show.maps.desired, bixel_point(show.maps.desired, (0, 0)))
+        key(show, "Space")
+        leave(show, keys)
+        del show
+        assert window.findChild(Presentation) is None and listeners() == before
+        assert selection.editing and not document.state.painted and not selection.playback.playing
+        assert window.inspect.aperture.updatesEnabled()
+    key(window, "3")
+    assert selection.stage.index == 2

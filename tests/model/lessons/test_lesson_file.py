@@ -1,0 +1,77 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.model.lessons.figures import FIGURES, fill, plain
+from mlcseg_gui.model.lessons.lesson import Goal
+from mlcseg_gui.model.lessons.lesson_file import read_lesson
+
+VERSION_1 = Path(__file__).with_name("version-1.toml")
+MANUAL = Path(__file__).parents[3] / "docs" / "teaching.md"
+
+
+def test_a_lesson_of_version_1_opens():
+    first, last = read_lesson(VERSION_1).pages
+    assert first.scene.constraints.to_dict() == {"b_l": 12, "b_r": 1, "g1": 4, "g2": 1, "f": 4}
+    assert first.comparisons["free"].constraints.setting == "111"
+    assert (first.focus.rule, first.task, last.focus.rule) == ("g1", None, None)
+    assert last.task.goals == (
+        Goal("total_change", "equals", 0, "The total change is still {total_change}."),
+    )
+
+
+def test_the_manuals_example_opens_and_it_lists_every_figure(tmp_path):
+    manual = MANUAL.read_text(encoding="utf-8")
+    (path := tmp_path / "own.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.S)[1], "utf-8")
+    assert read_lesson(path).pages[-1].task.free == ("g1",)
+    table = manual.split("| Of | Figures |")[1]
+    assert set(re.findall(r"`(\w+)`", table)) == set(FIGURES)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("version = 1", "version = 2", "begin with version = 1"),
+        ("version = 1", "version = ", "not TOML"),
+        ('title = "How wide?"', "", "title is missing"),
+        ('"wedge"', '"wedgie"', "Page 1: There is no sample called 'wedgie'"),
+        ('sample = "wedge"', "", "names no sample"),
+        ('rule = "g1"', 'rules = "g1"', "A key cannot be 'rules'"),
+        ('rule = "g1"', "step = 9", "step cannot be 9"),
+        ('rule = "g1"', 'step = "3"', "step must be a whole number"),
+        ('rule = "g1"', "g1 = 13", "only 12 columns"),
+        ('rule = "g1"', "plan = [{ leaves = [[1, 2]] }]", "each of the 8 rows"),
+        ('rule = "g1"', "plan = [3]", "where a table"),
+        ('setting = "111"', 'method = "optimized"', "compare.free: The optimiser is too slow"),
+        ("{free.segments:segment}", "{segments}", "cannot be in text"),
+        ("{free.segments:segment}", "{loose.segments}", "no figure 'loose.segments'"),
+        ("{free.segments:segment}", "{", "stray brace"),
+        ('free = ["g1"]', "free = [[]]", "Page 2: free cannot be"),
+        ("equals = 0", "equals = 0\nbelow = 1", "just one of"),
+        ("equals = 0", "equals = 0.5", "no figure 0.5"),
+        ('figure = "total_change"', 'figure = "percent"', "percent is text"),
+    ],
+)
+def test_a_mistake_is_named_with_its_place(tmp_path, old, new, message):
+    (path := tmp_path / "own.toml").write_text(VERSION_1.read_text("utf-8").replace(old, new, 1), "utf-8")
+    with pytest.raises(InputError, match=f"^own.toml: .*{re.escape(message)}"):
+        read_lesson(path)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [(None, "cannot be read"), (b"\xff\xfe\x00", "not TOML"), (b"#" * 200_000, "too large")],
+    ids=["missing", "binary", "large"],
+)
+def test_another_kind_of_file_is_refused(tmp_path, data, message):
+    if data is not None:
+        (tmp_path / "own.toml").write_bytes(data)
+    with pytest.raises(InputError, match=message):
+        read_lesson(tmp_path / "own.toml")
+
+
+def test_figures_come_with_their_plural_or_sign():
+    text = fill("{a:row}, {b:row}, {c:+}, {a:+}, {d}, {later}", {"a": 1, "b": 1200, "c": -3, "d": None})
+    assert plain(text) == "1 row, 1,200 rows, −3, +1, –, …"
