@@ -1,0 +1,192 @@
+"""Total change against the number of segments: the optimiser's curve, the other methods and the bound."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import pyqtgraph as pg
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
+
+from mlcseg_gui.core.study import CURVE_SEGMENTS
+from mlcseg_gui.gui.explore.words import HOW_TO, figures_sentence, method_name
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.chart import Chart
+from mlcseg_gui.gui.wording import count
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.study.jobs import Kept
+from mlcseg_gui.model.study.one_field import CLASSIC, OneField
+
+SYMBOLS = {
+    "optimized": ("o", 7),
+    "paper": ("d", 14),
+    "bortfeld": ("s", 9),
+    "xia": ("t1", 11),
+    "engel": ("t", 11),
+}
+LONGEST_LINEAR_AXIS = 60  # segments; beyond it the curve would be squeezed into a corner
+REACH_PX = 24
+
+
+class Point(NamedTuple):
+    """`segments` is the budget on the optimiser's curve, where a plan may need fewer."""
+
+    segments: int
+    kept: Kept
+
+
+def chart_points(one: OneField) -> list[Point]:
+    outcomes = (one.outcome(one.constraints, method) for method in ("paper", *CLASSIC))
+    points = [Point(each.figures.segments, each) for each in outcomes if isinstance(each, Kept)]
+    return [Point(*point) for point in one.curve.points.items()] + points
+
+
+def best_bound(points: list[Point]) -> int | None:
+    return max((b for point in points if (b := point.kept.figures.lower_bound) is not None), default=None)
+
+
+def paint_symbol(method: str | None, legal: bool, painter: QPainter, box: QRectF) -> None:
+    """Draw a method's mark as the chart does, or for None the bound's line."""
+    painter.save()
+    if method is None:
+        painter.setPen(QPen(appearance.theme.text, 1, Qt.PenStyle.DashLine))
+        painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
+    else:
+        painter.translate(box.center())
+        drawSymbol(painter, **_style(method, legal))
+    painter.restore()
+
+
+class CurveChart(Chart):
+    picked = Signal(Kept)
+    opened = Signal()
+    read_out = Signal(str)
+
+    def __init__(self, document: Document, explorer: Explorer) -> None:
+        tip = (
+            "The current constraints by each method. Hollow marks break them. The ring is the current result."
+        )
+        super().__init__("Total change against segments", f"{tip}\n{HOW_TO}")
+        self._document, self._explorer = document, explorer
+        self.points: list[Point] = []
+        self._logarithmic = False
+        self.bound = pg.InfiniteLine(angle=0)
+        self.curve, self.marks, self.ring = (
+            pg.PlotCurveItem(antialias=True),
+            pg.ScatterPlotItem(),
+            pg.ScatterPlotItem(),
+        )
+        for item in (self.bound, self.curve, self.marks, self.ring):
+            self.addItem(item)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setMinimumSize(200, 100)
+
+    def place_of(self, point: Point) -> QPointF:
+        """Return where a point is, in the viewport's pixels."""
+        spot = QPointF(self._x(point.segments), point.kept.figures.total_change)
+        return QPointF(self.mapFromScene(self.getViewBox().mapViewToScene(spot)))
+
+    @property
+    def current(self) -> Point | None:
+        """The point that is the current result, if one is."""
+        if (result := self._document.result) is None:
+            return None
+        segments = result.budget.max_segments or len(result.segments)
+        wanted = result.method, segments, result.total_change
+        return next((p for p in self.points if (p.kept.figures.method, *_position(p)) == wanted), None)
+
+    def redraw(self) -> None:
+        theme, result = appearance.theme, self._document.result
+        self.points = chart_points(self._explorer.one)
+        bound, positions = best_bound(self.points), [_position(point) for point in self.points]
+        own = [] if result is None else [(len(result.segments), result.total_change)]
+        ringed = own if (current := self.current) is None else [_position(current)]
+        most = max([CURVE_SEGMENTS, *(x for x, _ in positions + ringed)])
+        top = max([1, *(y for _, y in positions + ringed)])
+        self._logarithmic = most > LONGEST_LINEAR_AXIS
+        traced = positions[: len(self._explorer.one.curve.points)]
+        self.curve.setData(
+            [self._x(x) for x, _ in traced], [y for _, y in traced], pen=pg.mkPen(theme.accent, width=2)
+        )
+        figures = [point.kept.figures for point in self.points]
+        self.marks.setData(
+            [
+                {"pos": (self._x(x), y), **_style(each.method, not each.illegal_segments)}
+                for (x, y), each in zip(positions, figures, strict=True)
+            ]
+        )
+        ring = {"size": 21, "pen": pg.mkPen(theme.text, width=1.5), "brush": pg.mkBrush(None)}
+        self.ring.setData([{"pos": (self._x(x), y), **ring} for x, y in ringed])
+        self.bound.setVisible(bound is not None)
+        self.bound.setPos(bound or 0)
+        self.bound.setPen(pg.mkPen(theme.text, style=Qt.PenStyle.DashLine))
+        self._scale_axes(most, top)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (point := self._point_at(event.position())):
+            self._pick(point)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._point_at(event.position()):
+            self.opened.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = self._point_at(event.position())
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if point else Qt.CursorShape.ArrowCursor)
+        self.read_out.emit(_sentence(point) if point else "")
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.read_out.emit("")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Go through the points from left to right."""
+        step = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
+        if step is None or not self.points:
+            event.ignore()
+            return
+        points, current = sorted(self.points, key=_position), self.current
+        place = 0 if current is None else points.index(current) + step
+        self._pick(points[min(max(place, 0), len(points) - 1)])
+
+    def _pick(self, point: Point) -> None:
+        self.read_out.emit(_sentence(point))
+        self.picked.emit(point.kept)
+
+    def _point_at(self, spot: QPointF) -> Point | None:
+        # From the end, since of two marks in one place the later is drawn on top.
+        distances = {point: QLineF(self.place_of(point), spot).length() for point in reversed(self.points)}
+        nearest = min(distances, key=distances.__getitem__, default=None)
+        return nearest if nearest and distances[nearest] <= REACH_PX else None
+
+    def _x(self, segments: int) -> float:
+        return math.log10(max(segments, 1)) if self._logarithmic else segments
+
+    def _scale_axes(self, most: int, top: int) -> None:
+        right = self._x(most)
+        self.setRange(xRange=(-0.025 * right, 1.035 * right), yRange=(-0.08 * top, 1.08 * top), padding=0)
+        rounds = [digit * 10**power for power in range(10) for digit in (1, 2, 5)]
+        counts = [n for n in rounds if n <= most] if self._logarithmic else [1, *range(5, most + 1, 5)]
+        self.getAxis("bottom").setTicks([[(self._x(n), f"{n:,}") for n in counts]])
+        step = next(n for n in rounds if 5 * n >= top)
+        self.getAxis("left").setTicks([[(y, f"{y:,}") for y in range(0, top + 1, step)]])
+        self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(f"{top:,}") + 8)
+
+
+def _position(point: Point) -> tuple[int, int]:
+    return point.segments, point.kept.figures.total_change
+
+
+def _style(method: str, legal: bool) -> dict[str, Any]:
+    theme, (symbol, size) = appearance.theme, SYMBOLS.get(method, ("p", 11))
+    colour: QColor = theme.danger if not legal else theme.accent if method == "optimized" else theme.text
+    brush = pg.mkBrush(colour if legal else theme.panel)
+    return {"symbol": symbol, "size": size, "pen": pg.mkPen(colour, width=1.4), "brush": brush}
+
+
+def _sentence(point: Point) -> str:
+    figures = point.kept.figures
+    budget = f", at most {count(point.segments, 'segment')}" if figures.method == "optimized" else ""
+    return f"{method_name(figures.method)}{budget}: {figures_sentence(figures)}"

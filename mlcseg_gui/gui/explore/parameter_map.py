@@ -1,0 +1,150 @@
+"""Total change over two parameters, as a grid of shaded cells."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from mlcseg_gui.gui.explore.words import HOW_TO, WAITING, figures_sentence
+from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.controls import describe
+from mlcseg_gui.gui.widgets.map_view import ARROWS
+from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.study.jobs import Kept, Outcome
+
+Cell = tuple[int, int]
+
+
+class ParameterMap(QWidget):
+    picked = Signal(Kept)
+    opened = Signal()
+    read_out = Signal(str)
+
+    def __init__(self, explorer: Explorer) -> None:
+        super().__init__()
+        tip = "The paper's total change, with the other parameters as they are. Hatched cells are invalid."
+        describe(self, "Total change over two parameters", f"{tip}\n{HOW_TO}")
+        self._explorer = explorer
+        self._hovered: Cell | None = None
+        self.setMouseTracking(True)
+        self.setMinimumSize(200, 140)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    @property
+    def current(self) -> Cell:
+        one = self._explorer.one
+        across, down = (getattr(one.constraints, name) for name in one.axes)
+        return one.grid.down.index(down), one.grid.across.index(across)
+
+    def outcome(self, cell: Cell) -> Outcome:
+        one = self._explorer.one
+        return one.outcome(one.grid.cells[cell[0]][cell[1]])
+
+    def boxes(self) -> dict[Cell, QRectF]:
+        grid, line = self._explorer.one.grid, self.fontMetrics().height()
+        room = QRectF(self.rect()).adjusted(3 * line, 2.2 * line, -1, -1)
+        width = min(room.width() / len(grid.across), 8 * line)
+        height = min(room.height() / len(grid.down), 5 * line)
+        return {
+            (row, column): QRectF(room.left() + column * width, room.top() + row * height, width, height)
+            for row in range(len(grid.down))
+            for column in range(len(grid.across))
+        }
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, boxes, current = appearance.theme, self.boxes(), self.current
+        outcomes = {cell: self.outcome(cell) for cell in boxes}
+        changes = [each.figures.total_change for each in outcomes.values() if isinstance(each, Kept)]
+        least, most = min(changes, default=0), max(changes, default=0)
+        with QPainter(self) as painter:
+            self._paint_axes(painter, boxes)
+            for cell, outcome in outcomes.items():
+                box = boxes[cell].adjusted(0.5, 0.5, -0.5, -0.5)
+                if isinstance(outcome, Kept):
+                    change = outcome.figures.total_change
+                    shade = _blend(theme.accent_soft, theme.accent, (change - least) / max(1, most - least))
+                    painter.fillRect(box, shade)
+                    ink = QColor("black" if _luminance(shade) > 0.18 else "white")
+                    paint_text(painter, box, f"{change:,}", ink, CENTRE, size=0.9, bold=cell == current)
+                elif outcome is None:
+                    painter.fillRect(box, theme.window)
+                    paint_text(painter, box, WAITING, theme.faint, CENTRE)
+                else:
+                    painter.fillRect(box, QBrush(theme.faint, Qt.BrushStyle.BDiagPattern))
+            if self._hovered in boxes:
+                painter.setPen(theme.text)
+                painter.drawRect(boxes[self._hovered])
+            painter.setPen(QPen(theme.text, 3 if self.hasFocus() else 2))
+            painter.drawRect(boxes[current])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (cell := self._cell_at(event.position())):
+            self._pick(cell)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if (cell := self._cell_at(event.position())) and isinstance(self.outcome(cell), Kept):
+            self.opened.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._hover(self._cell_at(event.position()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if (step := ARROWS.get(Qt.Key(event.key()))) is None:
+            event.ignore()
+        elif (cell := (self.current[0] + step[0], self.current[1] + step[1])) in self.boxes():
+            self._pick(cell)
+
+    def _pick(self, cell: Cell) -> None:
+        self.read_out.emit(self._sentence(cell))
+        if isinstance(outcome := self.outcome(cell), Kept):
+            self.picked.emit(outcome)
+
+    def _hover(self, cell: Cell | None) -> None:
+        if cell != self._hovered:
+            self._hovered = cell
+            ready = cell is not None and isinstance(self.outcome(cell), Kept)
+            self.setCursor(Qt.CursorShape.PointingHandCursor if ready else Qt.CursorShape.ArrowCursor)
+            self.read_out.emit("" if cell is None else self._sentence(cell))
+            self.update()
+
+    def _cell_at(self, point: QPointF) -> Cell | None:
+        return next((cell for cell, box in self.boxes().items() if box.contains(point)), None)
+
+    def _sentence(self, cell: Cell) -> str:
+        one, outcome = self._explorer.one, self.outcome(cell)
+        words = (
+            figures_sentence(outcome.figures) if isinstance(outcome, Kept) else outcome or "not computed yet"
+        )
+        return f"{one.axes[0]} {one.grid.across[cell[1]]}, {one.axes[1]} {one.grid.down[cell[0]]}: {words}"
+
+    def _paint_axes(self, painter: QPainter, boxes: dict[Cell, QRectF]) -> None:
+        one, theme, line = self._explorer.one, appearance.theme, painter.fontMetrics().height()
+        whole, (row, column) = boxes[0, 0].united(boxes[max(boxes)]), self.current
+        above = QRectF(whole.left(), 0, whole.width(), line)
+        paint_text(painter, above, one.axes[0], theme.muted, CENTRE, size=0.9, bold=True)
+        beside = QRectF(0, whole.top(), 1.5 * line, whole.height())
+        paint_text(painter, beside, one.axes[1], theme.muted, size=0.9, bold=True)
+        for place, value in enumerate(one.grid.across):
+            box, ink = boxes[0, place], theme.text if place == column else theme.muted
+            room = QRectF(box.left(), line, box.width(), 1.1 * line)
+            paint_text(painter, room, str(value), ink, CENTRE, size=0.9, bold=place == column)
+        for place, value in enumerate(one.grid.down):
+            box, ink = boxes[place, 0], theme.text if place == row else theme.muted
+            room = QRectF(1.2 * line, box.top(), 1.5 * line, box.height())
+            paint_text(painter, room, str(value), ink, RIGHT, size=0.9, bold=place == row)
+
+
+def _blend(low: QColor, high: QColor, share: float) -> QColor:
+    channels = zip((low.red(), low.green(), low.blue()), (high.red(), high.green(), high.blue()), strict=True)
+    red, green, blue = (round(a + share * (b - a)) for a, b in channels)
+    return QColor(red, green, blue)
+
+
+def _luminance(colour: QColor) -> float:
+    """Above 0.18, black text has more contrast than white."""
+    return 0.2126 * colour.redF() ** 2.2 + 0.7152 * colour.greenF() ** 2.2 + 0.0722 * colour.blueF() ** 2.2

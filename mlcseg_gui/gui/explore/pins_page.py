@@ -1,0 +1,187 @@
+"""A pinned result beside the current one: their maps, the difference, and their figures."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.study import RELATIVE
+from mlcseg_gui.gui.explore.panel import Title, panel
+from mlcseg_gui.gui.explore.table import Column, Line, Table
+from mlcseg_gui.gui.explore.words import measure, number, result_name
+from mlcseg_gui.gui.paint.colours import intensity_scale, residual_scale
+from mlcseg_gui.gui.paint.heatmap import Heatmap
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.controls import button, card, column, combo_box, label, row, splitter
+from mlcseg_gui.gui.widgets.map_view import MapView
+from mlcseg_gui.gui.widgets.veil import Veil
+from mlcseg_gui.gui.wording import signed
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.selection import Pointer
+from mlcseg_gui.model.study.choices import Choices
+from mlcseg_gui.model.study.pins import Side, obstacle, unpin
+
+PIN_COLUMNS = (
+    Column("Pin", 3, left=True),
+    Column("Field", 12, left=True),
+    Column("Result", 13, left=True),
+    Column("b_l, b_r", 6),
+    Column("Total change", 9),
+    Column("Segments", 7),
+)
+FIGURE_COLUMNS = (Column("", 15, left=True), Column("Pin", 7), Column("Current", 7), Column("Difference", 9))
+INVITATION = (
+    "Nothing is pinned. Pin the current result with Pin in the tool bar, then change the setting, "
+    "the method or the plan, and see here what changed."
+)
+
+
+class PinsPage(QWidget):
+    picked = Signal(Result)
+    read_out = Signal(str)
+
+    def __init__(self, document: Document, choices: Choices) -> None:
+        super().__init__()
+        self._document, self._choices = document, choices
+        self._sides: list[Side] = []
+        self._pointer = Pointer(self)
+        self._grids: object = None
+        self.maps = [
+            MapView(self._pointer, "Pinned", "The pinned result, on the scale of the current one."),
+            MapView(self._pointer, "Current", "The current result."),
+            MapView(
+                self._pointer, "Difference", "What the current result delivers, minus what the pin does."
+            ),
+        ]
+        kinds = ("Delivered", False), ("Residual", True)
+        self.kind = combo_box("Maps", "Show what each result delivers, or desired minus that", kinds)
+        self.kind.setMinimumContentsLength(9)
+        self.pins = Table("Pins", "Click a pin to compare the current result with it.", PIN_COLUMNS)
+        self.figures = Table(
+            "Figures", "The difference is current minus pinned.", FIGURE_COLUMNS, pickable=False
+        )
+        self.load = button(
+            "Make current",
+            "Go back to the chosen pin",
+            lambda: self.picked.emit(document.state.pins[self._place]),
+        )
+        self.unpin = button("Unpin", "Forget the chosen pin (Delete)", self.unpin_chosen)
+        self.maps_title, self.figures_title = Title("Side by side"), Title("Figures")
+        self.sentence = label(INVITATION, "muted", wrap=True)
+        self.sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        maps = panel(self.maps_title, row(*((view, 1) for view in self.maps), gap=16), self.kind)
+        pins = panel(Title("Pins"), self.pins, self.load, self.unpin)
+        below = splitter("explore-pin-tables", (pins, 57), (panel(self.figures_title, self.figures), 43))
+        self._stack = QStackedWidget()
+        self._stack.addWidget(card(column(self.sentence, margin=60)))
+        self._stack.addWidget(splitter("explore-pins", (maps, 59), (below, 41), vertical=True))
+        self.setLayout(column(self._stack))
+        self.veil = Veil(self._stack.widget(1) or self, document.solver)
+        self.kind.activated.connect(self.redraw)
+        self.pins.picked.connect(choices.choose_pin)
+        self._pointer.moved.connect(self._read_bixel)
+
+    @property
+    def _place(self) -> int:
+        return min(self._choices.pin, len(self._document.state.pins) - 1)
+
+    def unpin_chosen(self) -> None:
+        if self._document.state.pins:
+            unpin(self._document, self._place)
+
+    def redraw(self) -> None:
+        pins, place = self._document.state.pins, self._place
+        self._stack.setCurrentIndex(bool(pins))
+        lines = [_pin_line(number, pin, number == place + 1) for number, pin in enumerate(pins, 1)]
+        self.pins.show_lines(len(lines), lines.__getitem__, place)
+        if not pins:
+            self._sides = []
+            return
+        # An outdated result stays, under the veil, so that a drag does not flicker.
+        results = [result for result in (pins[place], self._document.solver.result) if result is not None]
+        self._sides = [
+            next((s for s in self._sides if s.result is each), None) or Side.of(each) for each in results
+        ]
+        if (grids := [(each.field.x_edges_mm, each.field.y_edges_mm) for each in results]) != self._grids:
+            self._grids = grids
+            self._pointer.reset()
+        pinned, current = self._sides[0], self._sides[1] if len(results) > 1 else None
+        self._show_maps(pinned, current)
+        self._show_figures(pinned, current)
+
+    def _show_maps(self, pinned: Side, current: Side | None) -> None:
+        theme, sides, residual = appearance.theme, self._sides, self.kind.currentData()
+        values = [side.result.field.matrix - side.delivered if residual else side.delivered for side in sides]
+        peak = max(int(np.abs(each).max()) for each in values)
+        scale = residual_scale(peak, theme) if residual else intensity_scale(peak)
+        field, why = pinned.result.field, "There is no current result yet."
+        maps = [Heatmap(f"Pin {self._place + 1}", result_name(pinned.result), field, values[0], scale)]
+        if current is None:
+            maps.append(Heatmap("Current", why, field, None, scale))
+        else:
+            maps.append(
+                Heatmap("Current", result_name(current.result), current.result.field, values[1], scale)
+            )
+            why = obstacle(field, current.result.field)
+        if current is None or why:
+            maps.append(Heatmap("Difference", why, field, None, scale))
+        else:
+            # Reversed, so that more dose has the colour of overdose.
+            difference = current.delivered - pinned.delivered
+            scale = residual_scale(int(np.abs(difference).max()), theme)
+            scale = replace(
+                scale,
+                table=scale.table[::-1],
+                low_label=f"−{scale.high:g} less",
+                high_label=f"more +{scale.high:g}",
+            )
+            maps.append(Heatmap("Difference", "delivered, current − pin", field, difference, scale))
+        for view, heatmap in zip(self.maps, maps, strict=True):
+            view.show_map(heatmap)
+        self.maps_title.say(_remark(pinned.result, current.result) if current else "")
+
+    def _show_figures(self, pinned: Side, current: Side | None) -> None:
+        lines = []
+        for name, before in pinned.measures.items():
+            after = current.measures[name] if current else None
+            lines.append(
+                Line((name, measure(name, before), measure(name, after), _delta(name, before, after)))
+            )
+        self.figures.show_lines(len(lines), lines.__getitem__)
+        self.figures_title.say(f"pin {self._place + 1} and the current result")
+
+    def _read_bixel(self) -> None:
+        bixel, words = self._pointer.bixel, ""
+        if bixel is not None:
+            values = (
+                f"{shown.title.lower()} {shown.values[bixel]}".replace("-", "−")
+                for shown in (view.heatmap for view in self.maps)
+                if shown and shown.values is not None and all(np.less(bixel, shown.values.shape))
+            )
+            words = f"Row {bixel[0] + 1}, column {bixel[1] + 1}   ·   {'   ·   '.join(values)}"
+        self.read_out.emit(words)
+
+
+def _pin_line(place: int, pin: Result, marked: bool) -> Line:
+    names = str(place), pin.field.name, result_name(pin), f"{pin.constraints.b_l}, {pin.constraints.b_r}"
+    return Line((*names, number(pin.total_change), number(len(pin.segments))), marked=marked)
+
+
+def _remark(pinned: Result, current: Result) -> str:
+    if not np.array_equal(pinned.field.matrix, current.field.matrix):
+        return f"the desired maps differ: the pin is for {pinned.field.name}, as it was when pinned"
+    if pinned.segments == current.segments:
+        return "both are the same plan; change the setting or the method to see a difference"
+    return ""
+
+
+def _delta(name: str, before: float | None, after: float | None) -> str:
+    if before is None or after is None:
+        return number(None)
+    if name == RELATIVE and after != before:
+        return f"{100 * (after - before):+.1f} points".replace("-", "−")
+    return signed(round(after - before))

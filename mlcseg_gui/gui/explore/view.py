@@ -1,0 +1,144 @@
+"""The Explore view: its three pages, and what a click on a result does."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QStackedWidget
+
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.gui.explore.field_page import FieldPage
+from mlcseg_gui.gui.explore.many_page import ManyPage
+from mlcseg_gui.gui.explore.panel import Title
+from mlcseg_gui.gui.explore.pins_page import PinsPage
+from mlcseg_gui.gui.explore.words import result_name
+from mlcseg_gui.gui.shell.main_window import MainWindow
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.controls import button, column, row
+from mlcseg_gui.gui.widgets.view import View
+from mlcseg_gui.gui.wording import count
+from mlcseg_gui.model.state import Origin
+from mlcseg_gui.model.study import jobs
+from mlcseg_gui.model.study.choices import PAGES, Choices
+from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.study.jobs import Kept
+
+TABS = {
+    "field": ("This field", "What other settings, methods and numbers of segments give on this field (1)"),
+    "many": ("Many fields", "The same table over a folder or the beams of a plan (2)"),
+    "pins": ("Pins", "Compare a pinned result with the current one (3)"),
+}
+
+
+class ExploreView(View):
+    def __init__(self, window: MainWindow, choices: Choices) -> None:
+        super().__init__()
+        self._window, self._choices, document = window, choices, window.document
+        self.explorer = explorer = Explorer(document, choices)
+        self.tabs = {page: button(*TABS[page], partial(choices.choose_page, page)) for page in PAGES}
+        for tab in self.tabs.values():
+            tab.setCheckable(True)
+        self.current = Title("Current")
+        self.go_on = button("Go on", "Compute the results that are still missing", self._go_on)
+        self.go_on.setProperty("role", "primary")
+        self.pin = button(
+            "Pin",
+            "Keep the current result, to compare later ones with it",
+            window.menus.actions["Pin this result"].trigger,
+        )
+        self.inspect = button(
+            "Inspect it", "See the current result's steps and segments (Enter)", self._inspect
+        )
+        self.export = button(
+            "Table as CSV…", "Export the table, with a line for each field and setting", self._export
+        )
+        self.field_page, self.many_page = FieldPage(document, explorer), ManyPage(document, explorer)
+        self.pins_page = PinsPage(document, choices)
+        self._pages: dict[str, FieldPage | ManyPage | PinsPage] = {
+            "field": self.field_page,
+            "many": self.many_page,
+            "pins": self.pins_page,
+        }
+        self._stack = QStackedWidget()
+        for page in self._pages.values():
+            self._stack.addWidget(page)
+        bar = row(*self.tabs.values(), 10, (self.current, 1), self.go_on, self.pin, self.inspect, self.export)
+        self.setLayout(column(bar, (self._stack, 1)))
+        self.field_page.picked.connect(self._load_kept)
+        self.many_page.picked.connect(self._load_kept)
+        self.pins_page.picked.connect(self._load)
+        for signal in (self.field_page.opened, self.many_page.opened):
+            signal.connect(self._inspect)
+        for signal in (self.field_page.read_out, self.pins_page.read_out):
+            signal.connect(self.read_out)
+        for signal in (explorer.changed, document.solver.changed, appearance.changed):
+            signal.connect(self._show)
+
+    def handle_key(self, event: QKeyEvent) -> bool:
+        if Qt.Key.Key_1 <= event.key() < Qt.Key.Key_1 + len(PAGES):
+            self._choices.choose_page(PAGES[event.key() - Qt.Key.Key_1])
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._inspect()
+        elif event.key() == Qt.Key.Key_Delete and self._choices.page == "pins":
+            self.pins_page.unpin_chosen()
+        else:
+            return False
+        return True
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.explorer.set_visible(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # a study goes on in a minimised window
+            self.explorer.set_visible(False)
+
+    def _show(self) -> None:
+        explorer, page, document = self.explorer, self._choices.page, self._window.document
+        if not self.isVisible():
+            return
+        for name, tab in self.tabs.items():
+            tab.setChecked(name == page)
+        pins, result = len(document.state.pins), document.result
+        self.tabs["pins"].setText(f"Pins ({pins})" if pins else "Pins")
+        self.current.say("no result yet" if result is None else _summary(result))
+        self.go_on.setVisible((explorer.stopped and not explorer.complete) or document.solver.stopped)
+        studied = bool(explorer.many and explorer.many.subjects) and (explorer.complete or explorer.stopped)
+        self.export.setEnabled(
+            studied
+            if page == "many"
+            else page == "field" and (explorer.stopped or explorer.one.table_complete)
+        )
+        self._stack.setCurrentWidget(self._pages[page])
+        self._pages[page].redraw()
+
+    def _load_kept(self, kept: Kept, origin: Origin | None = None) -> None:
+        self._load(kept.unpack(), origin)
+
+    def _load(self, result: Result, origin: Origin | None = None) -> None:
+        window, state = self._window, self._window.document.state
+        at_stake = replace(state, pins=()).has_handiwork or window.storage.path is not None  # pins come along
+        if result.field == state.field or not at_stake or window.files.may_leave():
+            self.explorer.load(result, origin)
+
+    def _go_on(self) -> None:
+        if (solver := self._window.document.solver).stopped:
+            solver.resume()
+        self.explorer.go_on()
+
+    def _inspect(self) -> None:
+        self._window.show_view("Inspect")
+
+    def _export(self) -> None:
+        suffix = "-study" if self._choices.page == "many" else "-settings"
+        if (
+            path := self._window.files.ask_where("Export the table", {".csv": "Table as CSV"}, suffix)
+        ) is not None:
+            self._window.storage.write(path, jobs.write_table, self.explorer.table())
+
+
+def _summary(result: Result) -> str:
+    figures = f"total change {result.total_change:,} with {count(len(result.segments), 'segment')}"
+    return f"{result_name(result)}: {figures}{'' if result.legal else ', not legal'}"

@@ -1,0 +1,78 @@
+"""Results that the user keeps, and how one of them differs from the current one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mlcseg_gui.core.field import Field, Matrix
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.study import RELATIVE, Measures
+from mlcseg_gui.model.document import Document
+
+SAME_EDGE_MM = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One of the two results of a comparison, with what is too slow to work out at every redraw."""
+
+    result: Result
+    delivered: Matrix
+    measures: Measures
+
+    @classmethod
+    def of(cls, result: Result) -> Side:
+        delivered = result.delivered
+        residual = result.field.matrix - delivered
+        measures: Measures = {
+            "Total change": result.total_change,
+            RELATIVE: result.relative_change,
+            "Underdose": int(residual.clip(min=0).sum()),
+            "Overdose": -int(residual.clip(max=0).sum()),
+            "Lower bound": result.lower_bound if result.legal else None,
+            "Segments": len(result.segments),
+            "Illegal segments": result.illegal_segments,
+            "Delivery time": result.delivery_time,
+        }
+        return cls(result, delivered, measures)
+
+
+def place_among(pins: tuple[Result, ...], result: Result) -> int | None:
+    """Return the place of the pin that is this plan, by this method, for this field and these constraints."""
+
+    def identity(each: Result) -> tuple[object, ...]:
+        return each.constraints, each.method, each.field, each.segments
+
+    return next((place for place, each in enumerate(pins) if identity(each) == identity(result)), None)
+
+
+def pin(document: Document) -> int | None:
+    """Pin the current result unless it is pinned, tell the user, and return its place among the pins."""
+    result, pins, notice = document.result, document.state.pins, document.activity.notice
+    if result is None:
+        notice.emit("There is no result to pin yet.")
+        return None
+    if (place := place_among(pins, result)) is not None:
+        notice.emit(f"This result is already pin {place + 1}.")
+        return place
+    document.set_pins((*pins, result))
+    notice.emit(f"Kept as pin {len(pins) + 1}. Compare it with any later result in Explore, under Pins.")
+    return len(pins)
+
+
+def unpin(document: Document, place: int) -> None:
+    pins = document.state.pins
+    document.set_pins(pins[:place] + pins[place + 1 :])
+
+
+def obstacle(pinned: Field, current: Field) -> str:
+    """Say why maps of these two fields cannot be subtracted, or return nothing if they can."""
+    if pinned.shape != current.shape:
+        sizes = (" × ".join(map(str, field.shape)) for field in (pinned, current))
+        return "The pin has {} bixels and the current field {}, so they cannot be subtracted.".format(*sizes)
+    edges = [field.x_edges_mm + field.y_edges_mm for field in (pinned, current)]
+    if not np.allclose(edges[0], edges[1], rtol=0, atol=SAME_EDGE_MM):
+        return "The pin's bixels have another size or place, so the maps cannot be subtracted."
+    return ""
