@@ -1,0 +1,1 @@
+"""The Check view, the report's menu entry, and limits in mm."""

@@ -1,0 +1,227 @@
+"""The page of desired against delivered."""
+
+from __future__ import annotations
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from mlcseg_gui.core.check import Region
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.gui.check import words
+from mlcseg_gui.gui.check.fluence_parts import Histogram, OutlinedMap, gamma_scale, gamma_shades
+from mlcseg_gui.gui.check.number_boxes import ToleranceControl
+from mlcseg_gui.gui.check.two_line_list import Lines, TwoLineList
+from mlcseg_gui.gui.inspect.profile import Profile
+from mlcseg_gui.gui.paint.cells import mask_of
+from mlcseg_gui.gui.paint.colours import residual_scale
+from mlcseg_gui.gui.paint.frame import extent_mm
+from mlcseg_gui.gui.paint.heatmap import Heatmap
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.controls import card, column, heading, label, row, splitter, tooltip
+from mlcseg_gui.gui.wording import count
+from mlcseg_gui.model.check.checker import Checker
+from mlcseg_gui.model.check.findings import Findings
+
+FLUENCE = "This is fluence, not dose: there is no scatter, no leakage and no output factor."
+ROUNDING = (
+    "This is fluence, not dose. The field is this beam's own, so the residual is only its rounding to levels."
+)
+EMPTY = "Not applicable: the field is empty."
+CRITERIA = {
+    "gamma_dose_percent": ("Within", "The difference that gamma allows, as a share of the desired maximum"),
+    "gamma_distance_mm": ("and", "The distance that gamma allows"),
+    "gamma_threshold_percent": (
+        "above",
+        "Gamma judges the bixels that reach this share of the desired maximum",
+    ),
+}
+BLUR = (
+    "A Gaussian of this standard deviation stands for the penumbra. It changes neither gamma nor the verdict."
+)
+BIXELS_IN_SIGHT = 32  # a click on a region zooms a field that has more than these along a side
+
+
+class FluencePage(QWidget):
+    def __init__(self, checker: Checker) -> None:
+        super().__init__()
+        self._checker, pointer = checker, checker.pointer
+        self.residual = OutlinedMap(pointer, "Residual", "Desired minus delivered, in levels.")
+        self.gamma = OutlinedMap(pointer, "Gamma", "Outlined bixels fail, and blank ones are not judged.")
+        self.blur = ToleranceControl(checker, "blur_mm", "Blur by σ", BLUR)
+        self.criteria = {name: ToleranceControl(checker, name, *texts) for name, texts in CRITERIA.items()}
+        self.regions, self.no_regions = _RegionList(), label(role="muted", wrap=True, size=0.92)
+        self.no_regions.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._list = QStackedWidget()
+        for widget in (self.no_regions, self.regions):
+            self._list.addWidget(widget)
+        self.histogram, self.row_profile, self.column_profile = Histogram(), Profile(), Profile()
+        self.column_profile.setAccessibleName("Column profile")
+        self.column_profile.setToolTip(
+            tooltip("The column under the crosshair, from its first row to its last.")
+        )
+        self.row_title, self.column_title = label(bold=True), label(bold=True)
+        self.note = label(FLUENCE, size=0.92, wrap=True)
+        self._turned: Field | None = None
+        self._lay_out()
+        self.regions.picked.connect(self.go_to_region)
+        for signal in (checker.found, appearance.changed):
+            signal.connect(self._show)
+        checker.changed.connect(self._show_while_empty)
+        pointer.moved.connect(self._show_profiles)
+        pointer.chose.connect(self._show_region)
+
+    def go_to_region(self, index: int) -> None:
+        if (findings := self._checker.result) is None or index >= len(self.regions.all):
+            return
+        region, pointer = self.regions.all[index][1], self._checker.pointer
+        pointer.zoom(_around(region, findings.field))
+        pointer.choose(region.worst)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show()
+
+    def _lay_out(self) -> None:
+        criteria = row(*self.criteria.values(), None)
+        maps = splitter(
+            "check maps",
+            (card(column((self.residual, 1), row(self.blur, None), gap=4, margin=10)), 34),
+            (card(column((self.gamma, 1), criteria, gap=4, margin=10)), 39),
+            (card(column(heading("Worst regions"), (self._list, 1), gap=2, margin=10)), 27),
+        )
+        charts = (
+            column(row(title, None, label(key, "muted", size=0.88)), (chart, 1), gap=0)
+            for title, key, chart in (
+                (label("Histogram", bold=True), "bixels by residual, square-root scale", self.histogram),
+                (self.row_title, "shaded: desired, line: delivered", self.row_profile),
+                (self.column_title, "by row, from the top", self.column_profile),
+            )
+        )
+        below = card(column((row(*((chart, 1) for chart in charts), gap=18), 1), self.note, gap=2, margin=10))
+        self.setLayout(column(splitter("check fluence", (maps, 66), (below, 34), vertical=True)))
+
+    def _show_while_empty(self) -> None:
+        if self._checker.result is None:
+            self._show()
+
+    def _show(self) -> None:
+        if not self.isVisible():
+            return
+        findings, theme = self._checker.result, appearance.theme
+        self.regions.load(findings)
+        self._list.setCurrentWidget(self.regions if self.regions.all else self.no_regions)
+        self.histogram.show_counts(findings.comparison.histogram if findings else ())
+        note = ROUNDING if findings and findings.only_rounding else FLUENCE
+        self.note.setText(f"{EMPTY} {note}" if findings and not findings.field.total else note)
+        for chart in (self.row_profile, self.column_profile):
+            chart.getPlotItem().setVisible(findings is not None)
+        if findings is None:
+            why, field = words.waiting(self._checker), self._checker.document.state.field
+            for view in (self.residual, self.gamma):
+                view.show_map(Heatmap(view.accessibleName(), why, field, None, gamma_scale(theme)))
+            for widget, text in (
+                (self.no_regions, why),
+                (self.row_title, "Row"),
+                (self.column_title, "Column"),
+            ):
+                widget.setText(text)
+            return
+        field = findings.field
+        self._turned = Field.from_values(field.matrix.T)  # a profile draws a row
+        self.no_regions.setText("No bixel is off by more than half a level." if field.total else EMPTY)
+        self._show_residual(findings)
+        self._show_gamma(findings)
+        self._show_region()
+        self._show_profiles()
+
+    def _show_residual(self, findings: Findings) -> None:
+        comparison, title = findings.comparison, "Residual"
+        values, subtitle = comparison.residual, f"total change {comparison.total_change:,.0f}"
+        # The blurred map keeps the sharp one's scale, so that it shows how much is gone.
+        scale = residual_scale(max(1.0, float(np.abs(values).max())), appearance.theme)
+        if comparison.blurred_residual is not None:
+            values, title, share = comparison.blurred_residual, "Blurred residual", comparison.surviving_share
+            subtitle = "nothing to blur" if share is None else f"{100 * share:.0f} % survives"
+        numbers = comparison.blurred_residual is None
+        self.residual.show_map(Heatmap(title, subtitle, findings.field, values, scale), numbers=numbers)
+
+    def _show_gamma(self, findings: Findings) -> None:
+        comparison, judged = findings.comparison, findings.comparison.gamma_judged
+        shades, subtitle = None, EMPTY
+        if (rate := comparison.gamma_pass_rate) is not None:
+            shades, limit = gamma_shades(comparison.gamma, judged), findings.tolerances.min_gamma_pass_percent
+            subtitle = f"{words.figure(100 * rate, 1, limit)} % of {count(int(judged.sum()), 'bixel')} pass"
+        self.gamma.outlined = None if shades is None else shades > 1
+        heatmap = Heatmap("Gamma", subtitle, findings.field, shades, gamma_scale(appearance.theme))
+        self.gamma.show_map(heatmap, numbers=False)
+
+    def _show_region(self) -> None:
+        """Outline the listed region that holds the chosen bixel."""
+        findings, bixel, regions = self._checker.result, self._checker.pointer.chosen, self.regions.all
+        if findings is None or not self.isVisible():
+            return
+        index = next((k for k, (_, region) in enumerate(regions) if bixel in region.bixels), None)
+        self.regions.show_rows(len(regions), index)
+        self.residual.outlined = (
+            None if index is None else mask_of(regions[index][1].bixels, findings.field.shape)
+        )
+        self.residual.update()
+
+    def _show_profiles(self) -> None:
+        findings = self._checker.result
+        if findings is None or self._turned is None or not self.isVisible():
+            return
+        field, delivered = findings.field, findings.comparison.delivered
+        worst = divmod(int(np.abs(findings.comparison.residual).argmax()), field.shape[1])
+        at_row, at_column = self._checker.pointer.bixel or worst
+        peak = max(1.0, float(field.matrix.max()), float(delivered.max()))
+        self.row_title.setText(f"Row {at_row + 1}")
+        self.column_title.setText(f"Column {at_column + 1}")
+        self.row_profile.show_row(field, delivered, at_row, peak)
+        self.column_profile.show_row(self._turned, delivered.T, at_column, peak)
+
+
+def _around(region: Region, field: Field) -> QRectF | None:
+    """Return a view in which the region can be made out, or None if the whole field is one."""
+    whole, (row, column) = extent_mm(field), region.worst
+    spread = int(np.abs(np.array(region.bixels) - region.worst).max())
+    share = max(BIXELS_IN_SIGHT, 2 * spread + 5) / max(field.shape)
+    if share >= 1:
+        return None
+    view = QRectF(QPointF(), whole.size() * share)
+    view.moveLeft(
+        min(max(field.x_edges_mm[column] - view.width() / 2, whole.left()), whole.right() - view.width())
+    )
+    view.moveTop(
+        min(max(field.y_edges_mm[row] - view.height() / 2, whole.top()), whole.bottom() - view.height())
+    )
+    return view
+
+
+class _RegionList(TwoLineList):
+    """`all` holds each region with its direction, "underdose" or "overdose", worst first."""
+
+    def __init__(self) -> None:
+        super().__init__("Worst regions")
+        self.setToolTip(
+            tooltip("Joined bixels that are off in one direction, worst first. Click to go there.")
+        )
+        self.all: list[tuple[str, Region]] = []
+
+    def load(self, findings: Findings | None) -> None:
+        self.all = []
+        if findings is not None:
+            self.all = [("underdose", region) for region in findings.comparison.underdosed]
+            self.all += [("overdose", region) for region in findings.comparison.overdosed]
+            self.all.sort(key=lambda each: -each[1].total)
+        self.show_rows(len(self.all), None)
+
+    def lines(self, row: int) -> Lines:
+        direction, region = self.all[row]
+        return Lines(
+            f"{direction.capitalize()} of {round(region.total, 1):,g}",
+            getattr(appearance.theme, direction),
+            f"{region.area_mm2:,.0f} mm²",
+            f"up to {round(region.peak, 1):g}, at row {region.worst[0] + 1}, column {region.worst[1] + 1}",
+        )

@@ -1,0 +1,79 @@
+"""The pictures of desired against delivered: outlined maps, the gamma scale and the histogram."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
+
+from mlcseg_gui.core.check.gamma import GAMMA_CAP
+from mlcseg_gui.gui.paint.cells import paint_outline
+from mlcseg_gui.gui.paint.colours import ColourScale
+from mlcseg_gui.gui.theme import Theme, appearance
+from mlcseg_gui.gui.widgets.chart import Chart
+from mlcseg_gui.gui.widgets.map_view import MapView
+
+GAMMA_SHADES = 100  # on each side of 1
+SMALLEST_OUTLINED_PX = 4  # around smaller bixels an outline would hide the colours
+
+
+class OutlinedMap(MapView):
+    """Outlines bixels in the colour of text, since the usual white would be lost on a pale map."""
+
+    outlined: NDArray[np.bool_] | None = None
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.frame is None or self.heatmap is None or self.outlined is None:
+            return
+        field = self.heatmap.field
+        if self.frame.scale * field.column_widths_mm.min() >= SMALLEST_OUTLINED_PX:
+            with QPainter(self) as painter:
+                painter.setClipRect(self.frame.rect.adjusted(-1, -1, 1, 1))
+                paint_outline(painter, self.frame, field, self.outlined, QPen(appearance.theme.text, 1))
+
+
+@cache
+def gamma_scale(theme: Theme) -> ColourScale:
+    """Grey up to 1 and red above it. The first entry, below 0, is for bixels that are not judged."""
+    ramps = ((theme.panel, theme.panel, 1), (theme.raised, theme.faint, GAMMA_SHADES + 1))
+    table = np.vstack(
+        [
+            np.linspace(pg.mkColor(start).getRgb()[:3], pg.mkColor(end).getRgb()[:3], shades)
+            for start, end, shades in (*ramps, ("#ffb066", "#d01c30", GAMMA_SHADES))
+        ]
+    )
+    return ColourScale(table.astype(np.uint8), -1 / GAMMA_SHADES, GAMMA_CAP, "0 to 1 passes", "above 1 fails")
+
+
+def gamma_shades(gamma: NDArray[np.float64], judged: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Round gamma up to the shades of its scale, so that no failing bixel is grey."""
+    return np.where(judged, np.ceil(np.round(gamma * GAMMA_SHADES, 7)) / GAMMA_SHADES, -1.0)
+
+
+class Histogram(Chart):
+    """The counts are on a square-root scale, or the bar at zero would dwarf those that matter."""
+
+    def __init__(self) -> None:
+        tip = "How many bixels have each residual, on a square-root scale. Overdose is left, underdose right."
+        super().__init__("Histogram of the residual", tip)
+        self.counts: tuple[tuple[int, int], ...] = ()
+        self.bars = pg.BarGraphItem(x=[0], height=[0], width=0.8, pen=pg.mkPen(None))
+        self.addItem(self.bars)
+        self.setMinimumSize(110, 60)
+
+    def show_counts(self, counts: tuple[tuple[int, int], ...]) -> None:
+        self.counts, theme = counts, appearance.theme
+        residuals, numbers = zip(*(counts or ((0, 0),)), strict=True)
+        brushes = [theme.underdose if r > 0 else theme.overdose if r else theme.faint for r in residuals]
+        self.bars.setOpts(x=residuals, height=np.sqrt(numbers), brushes=brushes)
+        reach, most = max(2, -residuals[0], residuals[-1]), max(1, *numbers)
+        self.setRange(xRange=(-reach - 0.7, reach + 0.7), yRange=(0, 1.1 * most**0.5), padding=0)
+        step = next(step for step in (1, 2, 5, 10, 20, 50, 100, reach) if reach / step <= 4)
+        marks = range(-(reach // step) * step, reach + 1, step)
+        self.getAxis("bottom").setTicks([[(r, f"{r:+}".replace("-", "−") if r else "0") for r in marks]])
+        self.getAxis("left").setTicks([[(n**0.5, f"{n:,}") for n in {0, round(most / 4), most}]])
+        self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(f"{most:,}") + 9)

@@ -1,0 +1,77 @@
+"""Boxes for numbers with a unit, and the control for one of the user's tolerances."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QWidget
+
+from mlcseg_gui.core.check import LIMITS, SETTINGS
+from mlcseg_gui.gui.widgets.controls import describe, label, quietly, row
+from mlcseg_gui.model.check.checker import Checker
+
+# What a tolerance that is off by default offers when it is turned on.
+FIRST_VALUES = {
+    "max_bixel_error_percent": 20,
+    "max_segments": 30,
+    "min_equivalent_square_mm": 20,
+    "max_tongue_and_groove_percent": 10,
+    "min_modulation_complexity": 0.2,
+    "blur_mm": 3,
+}
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows no more decimals than its value has."""
+
+    def __init__(self, name: str, tip: str, unit: str, least: float, most: float, decimals: int = 3) -> None:
+        super().__init__()
+        describe(self, name, tip, click_focus=True)
+        self.setLocale(QLocale.c())  # as every other figure in the window
+        self.setDecimals(decimals)
+        self.setRange(least, most)
+        self.setSingleStep(1 if most > 1 else 0.05)
+        self.setSuffix(f" {unit}".rstrip())
+        self.setKeyboardTracking(False)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"000 {unit or '0'}") + 34)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.10g}"
+
+
+class ToleranceControl(QWidget):
+    """Words and a number. Where the tolerance can be turned off, the words are a check box."""
+
+    def __init__(self, checker: Checker, name: str, words: str, tip: str) -> None:
+        super().__init__()
+        self._checker, self._name = checker, name
+        quantity = (LIMITS | SETTINGS)[name]
+        self._whole = name == "max_segments"
+        self.number = NumberBox(
+            quantity.label, tip, quantity.unit, quantity.least, quantity.most, 0 if self._whole else 3
+        )
+        self.number.setValue(FIRST_VALUES.get(name, quantity.least))
+        self.number.valueChanged.connect(self._set)
+        self.switch: QCheckBox | None = None
+        if quantity.optional:
+            self.switch = describe(QCheckBox(words), f"Use: {quantity.label}", tip)
+            self.switch.toggled.connect(self._set)
+        self.setLayout(row(None, self.switch or label(words), self.number))
+        checker.changed.connect(self._show)
+        self._show()
+
+    def _set(self) -> None:
+        value = round(self.number.value()) if self._whole else self.number.value()
+        self._checker.set_tolerance(
+            self._name, value if self.switch is None or self.switch.isChecked() else None
+        )
+
+    def _show(self) -> None:
+        value = getattr(self._checker.tolerances, self._name)
+        self.number.setEnabled(value is not None)
+        if self.switch is not None:
+            with quietly(self.switch):
+                self.switch.setChecked(value is not None)
+        if value is not None and value != self.number.value():  # or it would wipe what is being typed
+            with quietly(self.number):
+                self.number.setValue(value)

@@ -1,0 +1,59 @@
+"""A list whose rows have a title, a figure at the right, and a line of detail."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QSizePolicy
+
+from mlcseg_gui.gui.paint.text import RIGHT, paint_text
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.lists import PaintedList
+
+
+class Lines(NamedTuple):
+    title: str
+    colour: QColor
+    figure: str
+    detail: str
+
+
+class TwoLineList(PaintedList):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.count = 0
+        self._chosen: int | None = None
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def lines(self, row: int) -> Lines:
+        raise NotImplementedError
+
+    def show_rows(self, count: int, chosen: int | None) -> None:
+        self.count, self._chosen = count, chosen
+        self.set_count(count)
+        self.show_row(chosen)
+
+    def row_size(self) -> QSize:
+        return QSize(10, round(2.35 * self.fontMetrics().height()))
+
+    def row_text(self, row: int) -> str:
+        if row >= self.count:
+            return ""
+        title, _, figure, detail = self.lines(row)
+        return "\n".join(filter(None, (title, figure, detail)))
+
+    def paint_row(self, painter: QPainter, rect: QRectF, row: int) -> None:
+        theme, lines = appearance.theme, self.lines(row)
+        rect.setWidth(self.viewport().width())
+        if row == self._chosen:
+            painter.fillRect(rect, theme.accent_soft)
+            painter.fillRect(QRectF(rect.left(), rect.top(), 2, rect.height()), theme.accent)
+        head = rect.adjusted(5, 2, -4, -rect.height() / 2)
+        paint_text(painter, head.translated(0, head.height()), lines.detail, theme.muted, size=0.88)
+        head.setRight(
+            head.right() - 6 - paint_text(painter, head, lines.figure, theme.text, RIGHT, size=0.92)
+        )
+        paint_text(painter, head, lines.title, lines.colour, size=0.92)

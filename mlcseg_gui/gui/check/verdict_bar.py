@@ -1,0 +1,148 @@
+"""The verdict, and a tile for each of its reasons."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
+
+from mlcseg_gui.core.check import LIMITS, Outcome
+from mlcseg_gui.gui.check import words
+from mlcseg_gui.gui.paint.text import CENTRE, paint_text
+from mlcseg_gui.gui.theme import appearance, faded, paint_icon, scaled_font
+from mlcseg_gui.gui.widgets.controls import button, describe, row, tooltip
+from mlcseg_gui.model.check.checker import Checker
+
+HEIGHT_LINES = 4.4
+MOST_TILES_BESIDE_SUMMARY = 4
+
+
+class VerdictBar(QWidget):
+    followed = Signal(str)  # the tolerance whose tile was clicked
+
+    def __init__(self, checker: Checker) -> None:
+        super().__init__()
+        self._checker = checker
+        self.banner = _Banner()
+        self.again = button("Check again", "Start the stopped work again", checker.try_again)
+        self.tiles = {name: _Tile(name) for name in LIMITS}
+        for name, tile in self.tiles.items():
+            tile.clicked.connect(lambda _=False, name=name: self.followed.emit(name))
+        self._row = row((self.banner, 3), self.again, *((tile, 1) for tile in self.tiles.values()))
+        self.setLayout(self._row)
+        self.setFixedHeight(round(HEIGHT_LINES * self.fontMetrics().height()))
+        checker.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        checker, findings = self._checker, self._checker.result
+        subject = words.subject_name(checker, checker.side)
+        reasons = {} if findings is None else {each.tolerance: each for each in findings.verdict.reasons}
+        self.again.setVisible(checker.hindrance is not None)
+        for name, tile in self.tiles.items():
+            tile.setVisible(name in reasons)
+        if findings is None:
+            self.banner.show_verdict(None, subject, words.waiting(checker))
+            return
+        for name, reason in reasons.items():
+            value = words.NOT_APPLICABLE if reason.value is None else words.BY_TOLERANCE[name].text(findings)
+            limit = f"{words.demand(name)} {reason.limit:g} {LIMITS[name].unit}".rstrip()
+            self.tiles[name].show_reason(reason.outcome, value, limit, reason.text)
+        summary = findings.verdict.summary
+        failed = sum(reason.outcome == "fail" for reason in reasons.values())
+        if failed and len(reasons) > MOST_TILES_BESIDE_SUMMARY:
+            summary = f"It misses {failed} of {len(reasons)}."
+        self._row.setStretch(0, max(2, 7 - len(reasons)))
+        self.banner.show_verdict(findings.verdict.outcome, subject, summary)
+
+
+class _Banner(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Verdict")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.outcome: Outcome | None = None
+        self.subject = self.summary = ""
+
+    @property
+    def word(self) -> str:
+        return "No verdict yet" if self.outcome is None else words.LOOKS[self.outcome].word
+
+    def show_verdict(self, outcome: Outcome | None, subject: str, summary: str) -> None:
+        self.outcome, self.subject, self.summary = outcome, subject, summary
+        self.setAccessibleDescription(f"{subject}: {self.word}. {summary}")
+        self.setToolTip(tooltip(self.accessibleDescription()))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, look = appearance.theme, words.LOOKS[self.outcome or "not applicable"]
+        ink, judged = getattr(theme, look.colour), self.outcome in ("pass", "fail")
+        with QPainter(self) as painter:
+            line, rect = painter.fontMetrics().height(), QRectF(self.rect())
+            _paint_card(painter, rect, ink if judged else theme.line, faded(ink, 0.1 * judged))
+            paint_icon(
+                painter, QRectF(0.7 * line, rect.center().y() - line, 2 * line, 2 * line), look.icon, ink
+            )
+            rect.adjust(3.3 * line, 0, -0.7 * line, 0)
+            small = scaled_font(painter.font(), 0.92)
+            needed = QFontMetricsF(small).boundingRect(rect, Qt.TextFlag.TextWordWrap, self.summary).height()
+            rect.setTop(max(0, (rect.height() - 2.1 * line - needed) / 2))
+            head = QRectF(rect.left(), rect.top(), rect.width(), 1.9 * line)
+            taken = paint_text(painter, head, self.word, ink, size=1.6, bold=True)
+            head.adjust(taken + 0.7 * line, 0.35 * line, 0, 0)
+            if QFontMetricsF(small).horizontalAdvance(self.subject) <= head.width():
+                paint_text(painter, head, self.subject, theme.muted, size=0.92)
+            painter.setFont(small)
+            painter.setPen(theme.text)
+            painter.drawText(rect.adjusted(0, head.height(), 0, 0), Qt.TextFlag.TextWordWrap, self.summary)
+
+
+class _Tile(QAbstractButton):
+    def __init__(self, tolerance: str) -> None:
+        super().__init__()
+        describe(self, LIMITS[tolerance].label, "")
+        self.setText(words.BY_TOLERANCE[tolerance].short)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.outcome: Outcome = "not applicable"
+        self.value = self.limit = ""
+
+    def show_reason(self, outcome: Outcome, value: str, limit: str, sentence: str) -> None:
+        self.outcome, self.value, self.limit = outcome, value, limit
+        self.setAccessibleDescription(f"{words.LOOKS[outcome].word}. {sentence}")
+        self.setToolTip(tooltip(f"{sentence}\nClick to see where."))
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(120, 60)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, look = appearance.theme, words.LOOKS[self.outcome]
+        ink = getattr(theme, look.colour)
+        with QPainter(self) as painter:
+            line, rect = painter.fontMetrics().height(), QRectF(self.rect())
+            border = theme.accent if self.hasFocus() else ink if self.outcome == "fail" else theme.line
+            _paint_card(painter, rect, border, faded(theme.raised, 1.0 * self.underMouse()))
+            rect.adjust(4, 0.35 * line, -4, -0.35 * line)
+            middle = rect.adjusted(0, line, 0, -line)
+            for text, top in ((self.text(), rect.top()), (self.limit, middle.bottom())):
+                box = QRectF(rect.left(), top, rect.width(), line)
+                paint_text(painter, box, text, theme.muted, CENTRE, size=0.88)
+            if self.outcome == "not applicable":
+                paint_text(painter, middle, self.value, theme.muted, CENTRE, size=0.92)
+                return
+            middle.setLeft(middle.left() + 1.2 * line)
+            taken = paint_text(painter, middle, self.value, ink, CENTRE, size=1.15, bold=True)
+            mark = QRectF(
+                middle.center().x() - taken / 2 - 1.2 * line, middle.center().y() - line / 2, line, line
+            )
+            paint_icon(painter, mark, look.icon, ink)
+
+
+def _paint_card(painter: QPainter, rect: QRectF, border: QColor, tint: QColor) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(border, 1))
+    for fill in (appearance.theme.panel, tint):
+        painter.setBrush(fill)
+        painter.drawRoundedRect(rect.adjusted(0.5, 0.5, -0.5, -0.5), 8, 8)
