@@ -34,9 +34,11 @@ class Teaching(QObject):
         self._lessons.setCheckable(True)
         tip = "Show the aperture, the maps and the steps on the full screen"
         present = menus.add(menus.view, "&Present", tip, self._present, "F5", "present")
-        present.setShortcuts(
-            [present.shortcut(), *QKeySequence.keyBindings(QKeySequence.StandardKey.FullScreen)]
-        )
+        keys = [
+            *map(QKeySequence, ("F5", "F11")),
+            *QKeySequence.keyBindings(QKeySequence.StandardKey.FullScreen),
+        ]
+        present.setShortcuts(list(dict.fromkeys(keys)))  # a key that is listed twice would be ambiguous
         for action in (self._lessons, present):
             menus.add_tool(action)
 

@@ -64,7 +64,9 @@ class Presentation(QWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         document, key = self._document, event.key()
         self._hide_hint()
-        if key in (Key.Key_Escape, Key.Key_F5) or event.matches(QKeySequence.StandardKey.FullScreen):
+        if key in (Key.Key_Escape, Key.Key_F5, Key.Key_F11) or event.matches(
+            QKeySequence.StandardKey.FullScreen
+        ):
             if not event.isAutoRepeat():
                 self.close()
         elif Key.Key_1 <= key <= Key.Key_9:
@@ -93,12 +95,14 @@ class Presentation(QWidget):
         for each in self.maps.findChildren(MapView):
             each.setFont(scaled_font(font, MAP_TYPE))
         gap = size // 2
-        for layout in (self._page, self._pictures, self.steps.layout(), self.maps.layout()):
+        for layout in (self._page, self._pictures, self.steps.layout()):
             assert layout is not None
             layout.setSpacing(gap)
         for layout in (self._page, *(each.layout() for each in self._cards)):
             assert layout is not None
             layout.setContentsMargins(gap, gap, gap, gap)
+        self.maps.grid.setVerticalSpacing(gap)
+        self.maps.grid.setHorizontalSpacing(3 * gap)
         self._foot.setFixedHeight(round(2.5 * self.caption.fontMetrics().height()))
 
     def changeEvent(self, event: QEvent) -> None:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.gui.inspect.maps import Maps
@@ -30,7 +32,8 @@ class SlideMaps(Maps):
     def __init__(self, document: Document, fourth: QWidget) -> None:
         super().__init__(document)
         grid, profile = self.layout(), self.profile.parentWidget()
-        assert grid is not None and profile is not None
+        assert isinstance(grid, QGridLayout) and profile is not None
+        self.grid = grid
         grid.replaceWidget(profile, fourth)
         profile.hide()
         self._show()
@@ -103,12 +106,13 @@ class StepCaption(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         flags, rect = CENTRE | Qt.TextFlag.TextWordWrap, QRectF(self.rect())
         with QPainter(self) as painter:
-            for size in (1.05, 1.0, 0.94, 0.88, 0.8):
+            a_line_each = self.text.replace(". ", ".\n")
+            for size, text in product((1.0, 0.94, 0.88, 0.8), (a_line_each, self.text)):
                 painter.setFont(scaled_font(self.font(), size))
-                if painter.boundingRect(rect, flags, self.text).height() <= rect.height():
+                if painter.boundingRect(rect, flags, text).height() <= rect.height():
                     break
             painter.setPen(appearance.theme.text)
-            painter.drawText(rect, flags, self.text)
+            painter.drawText(rect, flags, text)
 
     def _show(self) -> None:
         stage = self._selection.stage

@@ -5,6 +5,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QMessageBox
 
 from mlcseg_gui.gui.teach.lesson_panel import LessonPanel
+from mlcseg_gui.gui.widgets.view import View
 from tests.gui.driver import (
     bixel_point,
     choose,
@@ -244,6 +245,12 @@ def test_the_panel_shares_a_wide_window_and_gives_its_place_back(learner):
     assert learner.course.lesson is None
     key(window, "Ctrl+L")
     assert panel.contents.isVisible()
+    learner.start(1)
+    window.add_view("Other", "Another view", View)
+    choose(window, "Other")
+    assert not panel.isVisible()
+    key(window, "Ctrl+L")
+    assert learner.page.isVisible() and window.view_name == "Inspect"
 
 
 def test_a_lecturers_own_file_runs_with_its_words_as_text(learner, answer, tmp_path):

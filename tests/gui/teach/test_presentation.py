@@ -10,8 +10,8 @@ from mlcseg_gui.gui.wording import step_text
 from tests.gui.driver import bixel_point, choose, click, key, settle, wait
 
 
-def present(window):
-    key(window, "F5")
+def present(window, keys="F5"):
+    key(window, keys)
     wait(0.01)
     return window.findChild(Presentation)
 
@@ -95,8 +95,8 @@ def test_it_paints_nothing_into_the_field_and_leaves_nothing_behind(window):
     window.activateWindow()
     wait(0.01)
     before = listeners()
-    for keys in ("Esc", "F5"):
-        show = present(window)
+    for keys in ("Esc", "F5", "F11"):
+        show = present(window, keys.replace("Esc", "F5"))
         assert all(now > then for now, then in zip(listeners(), before, strict=True))
         click(show.maps.desired, bixel_point(show.maps.desired, (0, 0)))
         key(show, "Space")
