@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -71,7 +71,7 @@ class Step:
     total_change: int
     segments: tuple[Segment, ...] | None = None
     approximation: tuple[tuple[int, ...], ...] | None = None
-    events: tuple[Event, ...] = ()
+    events: Sequence[Event] = ()
 
     @classmethod
     def of_plan(

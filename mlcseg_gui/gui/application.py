@@ -58,13 +58,19 @@ def run(launch: Launch) -> int:
     start(window, launch)
     window.show()
     QTimer.singleShot(WARM_UP_DELAY_MS, window, window.document.solver.warm_up)
-    gc.freeze()  # or every full collection would walk through all of Qt, and stall the window
+    calm_collector()
     interrupted = _close_on_interrupt(window)
     try:
         application.exec()
     finally:
         window.document.close()
     return INTERRUPTED if interrupted() else 0
+
+
+def calm_collector() -> None:
+    """Keep Python's cycle collector from walking through all of Qt, or often through a large result."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 def start(window: MainWindow, launch: Launch) -> None:

@@ -13,8 +13,9 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import Options
-from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.model.packed import packed
 
 
 def preload(monitor: Monitor, module: str) -> None:
@@ -22,13 +23,20 @@ def preload(monitor: Monitor, module: str) -> None:
 
 
 def solve(monitor: Monitor, field: Field, constraints: Constraints, options: Options) -> Result:
-    return _judged(methods.solve(field, constraints, options, _judging(monitor)))
+    return _judged(packed(methods.solve(field, constraints, options, monitor)))
 
 
-def continue_from(monitor: Monitor, start: Result, options: Options) -> Result:
+def optimise(monitor: Monitor, start: Result, options: Options) -> Result:
+    """Improve on the paper's result or an edited one. Only the last step is sent: the window has the rest."""
     from mlcseg_gui.core.optimize import pipeline
 
-    return _judged(pipeline.continue_from(start, options, _judging(monitor)))
+    def brief(result: Result) -> Result:
+        return _judged(replace(result, steps=result.steps[-1:]))
+
+    reporting = replace(monitor, improved=lambda result: monitor.improved(brief(result)))
+    if start.method == EDITED:
+        return brief(pipeline.continue_from(start, options, reporting))
+    return brief(pipeline.run(start.field, start.constraints, options, reporting))
 
 
 def warm_optimiser(monitor: Monitor) -> None:
@@ -72,7 +80,3 @@ def _judged(result: Result) -> Result:
     """Validate here, so that the cached verdict travels with the result and spares the window."""
     _ = result.illegal_segments
     return result
-
-
-def _judging(monitor: Monitor) -> Monitor:
-    return replace(monitor, improved=lambda result: monitor.improved(_judged(result)))

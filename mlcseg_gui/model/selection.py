@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QObject, QRectF, Signal
+from PySide6.QtCore import QObject, QRectF, QSignalBlocker, Signal
 
 from mlcseg_gui.core.result import Event
 from mlcseg_gui.core.segment import Segment
@@ -114,11 +114,12 @@ class Selection(QObject):
             if self.stage is not None and self.stage.result is result and self.stage.index == index:
                 return
             stage = Stage(result, index)
-        self.stage, self.event_index = stage, None
-        # Quietly first, so that no view sees the new stage with the old stage's place in the playback.
-        self.playback.blockSignals(True)
-        self.playback.load([segment.weight for segment in stage.segments] if stage else [])
-        self.playback.blockSignals(False)
+        # While the optimiser reports, the step on show often stays as it is, and so should one's place in it.
+        old, self.stage = self.stage, stage
+        if old is None or stage is None or old.step != stage.step:
+            self.event_index = None
+            with QSignalBlocker(self.playback):  # no view may see the new place before the new stage
+                self.playback.load([segment.weight for segment in stage.segments] if stage else [])
         self.stage_changed.emit()
         self.event_changed.emit()
         self.playback.changed.emit()

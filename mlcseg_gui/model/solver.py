@@ -116,22 +116,24 @@ class Solver(QObject):
             self._show(self._searches[key])
             return
 
-        def improve(result: Result) -> None:
+        def improve(brief: Result) -> None:
             self._note_compiled()
             self._optimiser.activity = "Optimising"
-            self._show(result)
+            self._show(_after(paper, brief))
 
-        def finish(result: Result) -> None:
+        def finish(brief: Result) -> None:
             self._note_compiled()
+            result = _after(paper, brief)
             self._searches = dict([*self._searches.items(), (key, result)][-REMEMBERED_SEARCHES:])
             self._show(result)
 
-        job = (
-            (jobs.continue_from, state.start) if state.start else (jobs.solve, state.field, state.constraints)
-        )
+        start = state.start or paper
+        arguments = replace(start, steps=start.steps[-1:]), self.options
         activity = "Optimising" if self._compiled else "Preparing the optimiser"
-        self._optimiser.submit(activity, *job, self.options, done=finish, partial=improve, failed=self._fail)
-        self._show(state.start or paper)
+        self._optimiser.submit(
+            activity, jobs.optimise, *arguments, done=finish, partial=improve, failed=self._fail
+        )
+        self._show(start)
 
     def _note_compiled(self, _: None = None) -> None:
         self._compiled = True
@@ -143,6 +145,13 @@ class Solver(QObject):
     def _fail(self, reason: str) -> None:
         self.stop()
         self._activity.problem.emit(reason)
+
+
+def _after(paper: Result, brief: Result) -> Result:
+    """Put the paper's steps before the optimiser's, keeping the validator's cached count."""
+    result = replace(brief, field=paper.field, steps=paper.steps + brief.steps)
+    vars(result)["illegal_segments"] = brief.illegal_segments
+    return result
 
 
 def _same_grid(result: Result, state: State) -> bool:

@@ -134,7 +134,7 @@ class Storage(QObject):
             step = Step.of_plan(EDIT_STEP, state.field, state.held.segments)
             result = Result(state.field, state.constraints, EDITED, (step,))
         view = {name: memory.store() for name, memory in self.memories.items()}
-        view["budget_follows_paper"] = state.budget_follows_paper
+        view |= {"budget_follows_paper": state.budget_follows_paper, "painted": state.painted}
         try:
             save_workspace(
                 path, Workspace(state.field, state.constraints, state.options, result, state.pins, view)
@@ -197,6 +197,7 @@ class Storage(QObject):
             state = State(
                 field, stored.constraints, stored.options, follows, stored.result, None, origin, stored.pins
             )
+            state = replace(state, painted=stored.view.get("painted") is True)
         try:
             state = _as_launched(state, launch, stored is not None)
         except InputError as error:

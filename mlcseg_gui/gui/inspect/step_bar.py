@@ -30,9 +30,10 @@ class StepChip(QAbstractButton):
         if (title := f"{number} {text.short}") != self.text():
             self.setText(title)
             describe(self, f"Step {number}: {text.title}", f"{text.title} (key {number})\n{text.purpose}")
-        self.name, self.figure, self.offer = name, figure, offer
+        if (name, figure, offer) != (self.name, self.figure, self.offer):
+            self.name, self.figure, self.offer = name, figure, offer
+            self.update()
         self.setChecked(chosen)
-        self.update()
 
     def nextCheckState(self) -> None:
         """The model says which chip is chosen, not the click."""

@@ -35,6 +35,16 @@ class Heatmap:
     scale: ColourScale
     marked: NDArray[np.bool_] | None = None
 
+    def looks_like(self, other: Heatmap | None) -> bool:
+        """Say whether both would be drawn alike, so that one need not be drawn again."""
+        return other is not None and all(map(np.array_equal, self._looks(), other._looks()))
+
+    def _looks(self) -> tuple[Any, ...]:
+        field, scale = self.field, self.scale
+        words = self.title, self.subtitle, scale.low_label, scale.high_label
+        grid = field.x_edges_mm, field.y_edges_mm
+        return words, self.values, (scale.low, scale.high), scale.table, self.marked, *grid
+
 
 def stage_maps(stage: Stage, theme: Theme, moment: Moment | None = None) -> tuple[Heatmap, Heatmap, Heatmap]:
     """Return Desired, Delivered and Residual after a step, or at a moment of its delivery."""
@@ -114,6 +124,6 @@ def paint_colour_bar(painter: QPainter, rect: QRectF, scale: ColourScale, theme:
     labels = rect.adjusted(0, strip.height(), 0, 0)
     half = labels.width() * len(scale.low_label) / (len(scale.low_label) + len(scale.high_label))
     paint_text(
-        painter, labels.adjusted(0, 0, half - labels.width(), 0), scale.low_label, theme.muted, size=0.82
+        painter, labels.adjusted(0, 0, half - labels.width() - 3, 0), scale.low_label, theme.muted, size=0.82
     )
-    paint_text(painter, labels.adjusted(half, 0, 0, 0), scale.high_label, theme.muted, RIGHT, size=0.82)
+    paint_text(painter, labels.adjusted(half + 3, 0, 0, 0), scale.high_label, theme.muted, RIGHT, size=0.82)

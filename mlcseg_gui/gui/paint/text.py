@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFont, QPainter
 
 from mlcseg_gui.gui.theme import scaled_font
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+_UNCLIPPED = Qt.TextFlag.TextDontClip.value
 
 
 def paint_text(
@@ -28,13 +31,13 @@ def paint_text(
     """
     base = painter.font()
     for shrink in (1.0, 0.92, 0.84):
-        painter.setFont(scaled_font(base, size * shrink, bold=bold))
+        painter.setFont(_font(base.toString(), size * shrink, bold))
         if (width := painter.fontMetrics().horizontalAdvance(text)) <= rect.width():
             break
     else:
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(rect.width()))
     painter.setPen(colour)
-    painter.drawText(rect, align | Qt.TextFlag.TextDontClip, text)
+    painter.drawText(rect, align.value | _UNCLIPPED, text)
     painter.setFont(base)
     return min(width, rect.width())
 
@@ -43,3 +46,11 @@ def paint_sentence(painter: QPainter, rect: QRectF, text: str, colour: QColor) -
     """Draw wrapped text in the middle of an otherwise empty place."""
     painter.setPen(colour)
     painter.drawText(rect.adjusted(8, 0, -8, 0), CENTRE | Qt.TextFlag.TextWordWrap, text)
+
+
+@lru_cache(maxsize=256)
+def _font(description: str, size: float, bold: bool) -> QFont:
+    """Qt looks a new QFont up in its font database each time, which is most of the cost of a short text."""
+    font = QFont()
+    font.fromString(description)
+    return scaled_font(font, size, bold=bold)

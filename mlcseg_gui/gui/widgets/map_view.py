@@ -37,9 +37,11 @@ class MapView(QWidget):
         pointer.zoomed.connect(self.update)
 
     def show_map(self, heatmap: Heatmap | None, *, numbers: bool = True) -> None:
+        unchanged = heatmap is not None and heatmap.looks_like(self.heatmap) and numbers == self._numbers
         self.heatmap, self._numbers = heatmap, numbers
-        self.setAccessibleDescription(f"{heatmap.title}, {heatmap.subtitle}" if heatmap else "")
-        self.update()
+        if not unchanged:
+            self.setAccessibleDescription(f"{heatmap.title}, {heatmap.subtitle}" if heatmap else "")
+            self.update()
 
     def bixel_at(self, point: QPointF) -> Bixel | None:
         if self.frame is None or self.heatmap is None:

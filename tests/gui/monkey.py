@@ -1,0 +1,201 @@
+"""A seeded monkey that clicks, drags and types at whatever is on screen, and the truths that must survive it."""
+
+import random
+from contextlib import ExitStack
+from unittest import mock
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QGuiApplication, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QMenu,
+    QMessageBox,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
+
+from mlcseg_gui import segment
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.segment import deliver
+from mlcseg_gui.core.validator import is_legal
+from mlcseg_gui.files.writing import write_results
+from tests.gui import driver
+
+KEYS = (
+    *"12345678", "Space", "Left", "Right", "Up", "Down", "Home", "End", "Esc", "Tab", "Return", "Del", "PgDown",
+    "+", "Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+E", "Ctrl+.", "Ctrl+1", "Ctrl+1", "Ctrl+2", "Ctrl+3",
+)  # fmt: skip
+
+
+class Monkey:
+    def __init__(self, window, folder, seed):
+        self.window, self.folder, self.random = window, folder, random.Random(seed)
+        self.files = make_files(folder / "fields")
+        self.crashes = []
+        window.document.activity.crashed.connect(self.crashes.append)
+
+    def run(self, actions):
+        with self._system_dialogs():
+            for _ in range(actions):
+                moves = (self._poke, self._drag, self._key, self._menu, self._open, self._rest)
+                self.random.choices(moves, weights=(42, 16, 24, 9, 4, 5))[0]()
+                self._dismiss_popups()
+                driver.wait(0)
+                QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+                self.check()
+
+    def check(self):
+        assert not self.crashes, self.crashes[0]
+        document, view = self.window.document, self.window.inspect
+        state, result, stage = document.state, document.result, document.selection.stage
+        if result is None:
+            assert document.solver.busy or document.solver.stopped, "no result, and none on its way"
+            return
+        assert (result.field, result.constraints) == (state.field, state.constraints), "a stale result"
+        assert stage.result is result and view.veil.isHidden()
+        assert (
+            result.total_change
+            == np.abs(state.field.matrix - deliver(result.segments, state.field.shape)).sum()
+        )
+        legal = all(is_legal(each, state.constraints) for each in result.segments)
+        assert result.legal == legal and (legal or result.method not in ("paper", "optimized"))
+        assert not legal or result.total_change >= (result.lower_bound or 0)
+        assert view.panel.total.text() == f"{stage.step.total_change:,}"
+        if stage.is_last:
+            assert legal == ("Not legal" not in view.panel.warning.text())
+            assert legal or "optimal" not in view.panel.verdict.text()
+        if view.aperture.caption.startswith("Legal"):
+            assert is_legal(document.selection.segment, state.constraints)
+        if (
+            result.method == "paper"
+            and state.held is None
+            and state.field.matrix.size < 500
+            and self.random.random() < 0.1
+        ):
+            assert result == segment(state.field, state.constraints)
+
+    def _system_dialogs(self):
+        choices, pick = QMessageBox.StandardButton, self.random.choice
+        stack = ExitStack()
+        for owner, name, answer in (
+            (QFileDialog, "getOpenFileName", lambda *_: (str(pick(self.files)), "")),
+            (QFileDialog, "getOpenFileNames", lambda *_: ([str(pick(self.files))], "")),
+            (QFileDialog, "getSaveFileName", lambda *_: (pick(["", str(self.folder / "out")]), "")),
+            (QFileDialog, "getExistingDirectory", lambda *_: str(self.files[0].parent)),
+            (
+                QMessageBox,
+                "question",
+                lambda *_: pick([choices.Discard] * 4 + [choices.Cancel, choices.Save, choices.Yes]),
+            ),
+        ):
+            stack.enter_context(mock.patch.object(owner, name, answer))
+        return stack
+
+    def _front(self):
+        shown = [w for w in QApplication.topLevelWidgets() if w.isVisible() and w is not self.window]
+        return QApplication.activeModalWidget() or (shown[0] if shown else self.window)
+
+    def _target(self):
+        """A control, or whatever lies at a random place."""
+        front = self._front()
+        kinds = (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider)
+        controls = [
+            w for w in front.findChildren(QWidget) if isinstance(w, kinds) and w.isVisible() and w.isEnabled()
+        ]
+        if controls and self.random.random() < 0.55:
+            return self.random.choice(controls)
+        return front.childAt(self._point(front)) or front
+
+    def _point(self, widget):
+        return QPoint(
+            self.random.randint(1, max(1, widget.width() - 1)),
+            self.random.randint(1, max(1, widget.height() - 1)),
+        )
+
+    def _poke(self):
+        target = self._target()
+        if isinstance(target, QComboBox) and target.count():
+            driver.pick(target, index=self.random.randrange(target.count()))
+        elif isinstance(target, QAbstractSpinBox):
+            driver.type_into(target, self.random.choice((0, 1, 2, 3, 5, 8, 30)))
+        elif isinstance(target, QAbstractButton) and _opens_menu(target):
+            return  # its menu would wait for a user; `_menu` reaches the entries
+        elif self.random.random() < 0.1:
+            point = QPointF(self._point(target))
+            rest = Qt.MouseButton.NoButton, driver.NO_KEYS, Qt.ScrollPhase.NoScrollPhase, False
+            turn = QPoint(0, self.random.choice((-240, 240)))
+            QApplication.sendEvent(target, QWheelEvent(point, point, QPoint(), turn, *rest))
+        else:
+            driver.click(target, self._point(target))
+
+    def _drag(self):
+        """Keys may be pressed, and results may arrive, while the button is down."""
+        target = self._target()
+        if isinstance(target, QAbstractButton | QComboBox):
+            return
+        driver.press(target, self._point(target))
+        for _ in range(self.random.randint(1, 4)):
+            driver.move(target, self._point(target))
+            if self._front() is self.window and target.isVisible() and self.random.random() < 0.1:
+                driver.key(self.window, self.random.choice(("Ctrl+Z", "3", "Right")))
+        driver.release(target, self._point(target))
+
+    def _key(self):
+        front = self._front()
+        if not _opens_menu(front.focusWidget()):
+            driver.key(front, self.random.choice(KEYS))
+        if isinstance(front, QDialog) and self.random.random() < 0.3:
+            QTest.keyClick(front, self.random.choice((Qt.Key.Key_Escape, Qt.Key.Key_Return)))
+
+    def _menu(self):
+        actions = self.window.menus.actions
+        name = self.random.choice(sorted(name for name in actions if name != "Quit"))
+        if self._front() is self.window and actions[name].isEnabled():
+            QGuiApplication.clipboard().setText(self.random.choice(("1 2 1\n2 3 1", "words", "")))
+            driver.choose(self.window, name)
+
+    def _open(self):
+        if self._front() is self.window:
+            self.window.files.open(self.random.choice(self.files))
+
+    def _rest(self):
+        driver.wait(self.random.choice((0.02, 0.05, 0.3)))
+
+    def _dismiss_popups(self):
+        for widget in QApplication.topLevelWidgets():
+            if isinstance(widget, QMenu) and widget.isVisible():
+                widget.close()
+
+
+def _opens_menu(widget):
+    action = widget.defaultAction() if isinstance(widget, QToolButton) else None
+    return any(hasattr(each, "menu") and each.menu() is not None for each in (widget, action))
+
+
+def make_files(folder):
+    """Fields of many kinds, and files that are none."""
+    folder.mkdir()
+    noise = np.random.default_rng(0)
+    for name, text in {
+        "zero": "0,0\n0,0",
+        "one": "3",
+        "row": "1,2,1",
+        "column": "1\n2\n1",
+        "ragged": "1,2\n3",
+    }.items():
+        (folder / f"{name}.csv").write_text(text)
+    np.savetxt(folder / "noise.txt", noise.integers(0, 9, (12, 15)), fmt="%d")
+    np.savez(folder / "two.npz", smooth=noise.random((6, 7)), whole=noise.integers(0, 4, (5, 9)))
+    uneven = Field.from_values(noise.integers(1, 5, (5, 8)), y_edges_mm=(20, 10, 5, 0, -5, -15))
+    for name in ("result.json", "work.mlcseg", "plan.dcm"):
+        write_results(folder / name, [segment(uneven, setting="221")])
+    (folder / "cut.dcm").write_bytes((folder / "plan.dcm").read_bytes()[:900])
+    return sorted(folder.iterdir())

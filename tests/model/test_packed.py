@@ -1,0 +1,19 @@
+import pickle
+
+import numpy as np
+
+from mlcseg_gui import segment
+from mlcseg_gui.files.reading import open_source
+from mlcseg_gui.files.writing import write_results
+from mlcseg_gui.model.packed import PackedEvents, packed
+
+
+def test_a_packed_result_is_equal_to_the_plain_one_and_is_saved_whole(tmp_path):
+    result = segment(np.random.default_rng(0).integers(0, 21, (24, 30)), setting="331")
+    sent = pickle.loads(pickle.dumps(packed(result)))
+    events, plain = sent.steps[3].events, result.steps[3].events
+    assert isinstance(events, PackedEvents)
+    assert sent == result and events[-1] == plain[-1] and events[190:210] == plain[190:210]
+    assert events != plain[::-1]
+    write_results(tmp_path / "work.mlcseg", [sent])
+    assert open_source(tmp_path / "work.mlcseg").entries[0].stored.result == result
