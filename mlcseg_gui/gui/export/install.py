@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
 from mlcseg_gui.gui.export.snapshot import pictured_part, snapshot
-from mlcseg_gui.gui.export.table import EXPORTS, write_export, write_pixels
+from mlcseg_gui.gui.export.table import EXPORTS, Order, write_export, write_pixels
 from mlcseg_gui.gui.inspect.desired_map import DesiredMap
 from mlcseg_gui.gui.shell.main_window import MainWindow
 
@@ -53,7 +53,7 @@ def _export(window: MainWindow, extension: str) -> None:
     else:
         suffix = "" if stage.is_last else f"-step{stage.index + 1}"
         if (path := window.files.ask_where(f"Export: {label}", {extension: label}, suffix)) is not None:
-            window.storage.write(path, write_export, [stage.result], stage.index)
+            window.storage.write(path, write_export, Order([stage.result], stage.index))
 
 
 def _offer_picture(window: MainWindow, point: QPoint) -> None:

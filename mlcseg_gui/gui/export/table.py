@@ -5,45 +5,62 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.model.stage import Stage
 
+if TYPE_CHECKING:
+    from mlcseg_gui.core.check import Tolerances
+
+
+class Order(NamedTuple):
+    """What to write. A picture shows the state after `step`, and a report judges by the `tolerances`."""
+
+    results: Sequence[Result]
+    step: int = -1
+    tolerances: Tolerances | None = None
+
+    @property
+    def stage(self) -> Stage:
+        (result,) = self.results
+        return Stage(result, self.step)
+
 
 @dataclass(frozen=True, slots=True)
 class Export:
-    """`encode` takes one stage, or any number if the format `holds_several`."""
+    """`encode` takes an order for one result, or for any number if the format `holds_several`."""
 
     label: str
     tip: str
-    encode: Callable[[Sequence[Stage], Monitor], bytes]
+    encode: Callable[[Order, Monitor], bytes]
     holds_several: bool = False
 
 
-def _png(stages: Sequence[Stage], monitor: Monitor) -> bytes:
+def _png(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.slide import slide_png
 
-    return slide_png(stages[0])
+    return slide_png(order.stage)
 
 
-def _svg(stages: Sequence[Stage], monitor: Monitor) -> bytes:
+def _svg(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.slide import slide_svg
 
-    return slide_svg(stages[0])
+    return slide_svg(order.stage)
 
 
-def _gif(stages: Sequence[Stage], monitor: Monitor) -> bytes:
+def _gif(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.animation import delivery_gif
 
-    return delivery_gif(stages[0], monitor)
+    return delivery_gif(order.stage, monitor)
 
 
-def _pdf(stages: Sequence[Stage], monitor: Monitor) -> bytes:
+def _pdf(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.report import report_pdf
 
-    return report_pdf([stage.result for stage in stages], monitor=monitor)
+    return report_pdf(order.results, order.tolerances, monitor)
 
 
 EXPORTS = {
@@ -54,10 +71,9 @@ EXPORTS = {
 }
 
 
-def write_export(monitor: Monitor, path: Path, results: Sequence[Result], step: int = -1) -> None:
-    """Write results in the format that the extension names. A picture shows the state after `step`."""
-    stages = [Stage(result, step) for result in results]
-    write_atomically(path, EXPORTS[path.suffix.lower()].encode(stages, monitor))
+def write_export(monitor: Monitor, path: Path, order: Order) -> None:
+    """Write a file in the format that the extension names."""
+    write_atomically(path, EXPORTS[path.suffix.lower()].encode(order, monitor))
 
 
 def write_pixels(monitor: Monitor, path: Path, size: tuple[int, int], rgbx: bytes) -> None:

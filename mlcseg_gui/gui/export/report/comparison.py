@@ -58,7 +58,7 @@ def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
     places = len(maps) + 1
     blocks = [map_block(heatmap, places, MAP_HEIGHT, numbers=False) for heatmap in maps]
     title = paragraph("Bixels by residual", bold=True)
-    bars = _bars(comparison, MOST_BARS if places == 2 else 6)
+    bars = _bars(comparison, MOST_BARS if places == 2 else 5)
     yield beside(
         *blocks, stack(title, bar_chart(bars, max(blocks[0].height - title.height, 7 * LINE), places=5))
     )
