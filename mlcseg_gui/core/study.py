@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -12,7 +13,7 @@ from mlcseg_gui.core.constraints import PAPER_SETTINGS, Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.result import Result
 
-SIZE_SAMPLES, REACH_SAMPLES = 8, 10
+SIZE_SAMPLES, REACH_SAMPLES = 8, 12
 CURVE_SEGMENTS = 20
 RELATIVE = "Relative total change"
 
@@ -126,7 +127,7 @@ def varied(constraints: Constraints, shape: tuple[int, int], values: dict[str, i
 def axis_values(parameter: str, shape: tuple[int, int], current: int) -> tuple[int, ...]:
     """Return a few rising values of a parameter, among them `current` in the place of the nearest.
 
-    A reach is sampled evenly across the field. Sizes crowd at the small end, where machines have them,
+    A reach is sampled evenly, from the full one. Sizes crowd at the small end, where machines have them,
     and stop at a third of a large field.
 
     >>> axis_values("g1", (18, 21), 4), axis_values("f", (240, 240), 4)
@@ -134,8 +135,9 @@ def axis_values(parameter: str, shape: tuple[int, int], current: int) -> tuple[i
     """
     room = shape[0] if parameter in ("g2", "f") else shape[1]
     if parameter in ("b_l", "b_r"):
-        least, most = (min(2, room), room) if parameter == "b_l" else (1, max(1, room - 1))
-        values = sorted({round(value) for value in np.linspace(least, most, REACH_SAMPLES)})
+        places = max(1, room - 1)
+        shortfalls = range(0, places, math.ceil(places / REACH_SAMPLES))
+        values = sorted(room - short if parameter == "b_l" else 1 + short for short in shortfalls)
     else:
         most = min(room, max(SIZE_SAMPLES, room // 3))
         spread = np.geomspace(1, most, min(most, SIZE_SAMPLES))

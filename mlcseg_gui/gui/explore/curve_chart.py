@@ -100,6 +100,7 @@ class CurveChart(Chart):
 
     def redraw(self) -> None:
         theme, result = appearance.theme, self._document.result
+        pixel = self.devicePixelRatioF()  # pyqtgraph's pens count the screen's own pixels
         self.points = chart_points(self._explorer.one)
         bound, positions = best_bound(self.points), [_position(point) for point in self.points]
         own = [] if result is None else [(len(result.segments), result.total_change)]
@@ -109,7 +110,9 @@ class CurveChart(Chart):
         self._logarithmic = most > LONGEST_LINEAR_AXIS
         traced = positions[: len(self._explorer.one.curve.points)]
         self.curve.setData(
-            [self._x(x) for x, _ in traced], [y for _, y in traced], pen=pg.mkPen(theme.accent, width=2)
+            [self._x(x) for x, _ in traced],
+            [y for _, y in traced],
+            pen=pg.mkPen(theme.accent, width=2 * pixel),
         )
         figures = [point.kept.figures for point in self.points]
         self.marks.setData(
@@ -118,11 +121,11 @@ class CurveChart(Chart):
                 for (x, y), each in zip(positions, figures, strict=True)
             ]
         )
-        ring = {"size": 21, "pen": pg.mkPen(theme.text, width=1.5), "brush": pg.mkBrush(None)}
+        ring = {"size": 21, "pen": pg.mkPen(theme.text, width=1.5 * pixel), "brush": pg.mkBrush(None)}
         self.ring.setData([{"pos": (self._x(x), y), **ring} for x, y in ringed])
         self.bound.setVisible(bound is not None)
         self.bound.setPos(bound or 0)
-        self.bound.setPen(pg.mkPen(theme.text, style=Qt.PenStyle.DashLine))
+        self.bound.setPen(pg.mkPen(theme.text, width=pixel, style=Qt.PenStyle.DashLine))
         self._scale_axes(most, top)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

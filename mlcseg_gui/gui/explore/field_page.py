@@ -22,16 +22,16 @@ from mlcseg_gui.model.study.one_field import CLASSIC
 
 SETTING_COLUMNS = (
     Column("Setting", 5.4, left=True),
-    Column("f × g1, g2 in mm", 10.5, left=True),
-    Column("Total change", 16, bar=True),
+    Column("f × g1, g2 in mm", 10.2, left=True),
+    Column("Total change", 15.5, bar=True),
     Column("Of sum", 6.2),
-    Column("Bound", 5.2),
+    Column("Bound", 5.7),
     Column("Segments", 6.8),
-    Column("Time", 4.2),
+    Column("Time", 4.5),
 )
 SETTINGS_TIP = (
     "The three digits are f, g1 and g2: the least height, opening and vertical gap. Time is the sum of the "
-    "weights. No legal plan is below the bound, which is the tick on the bar."
+    "weights. No legal plan is below the bound. It is the quick one, row by row; the chart's is tighter."
 )
 KEY_COLUMNS = (
     Column("Method", 13, left=True),
@@ -123,7 +123,7 @@ class FieldPage(QWidget):
         lines = [self._setting_line(setting, outcome, longest) for setting, outcome in outcomes.items()]
         self.settings.show_lines(len(lines), lines.__getitem__, list(outcomes).index(one.constraints.setting))
         self.settings_title.say(
-            f"paper's method, b_l {one.constraints.b_l}, b_r {one.constraints.b_r}; the tick is the bound"
+            f"paper's method, b_l {one.constraints.b_l}, b_r {one.constraints.b_r}; ticks: the quick bound"
         )
 
     def _setting_line(self, setting: str, outcome: Outcome, longest: int) -> Line:

@@ -58,6 +58,7 @@ class ParameterMap(QWidget):
         outcomes = {cell: self.outcome(cell) for cell in boxes}
         changes = [each.figures.total_change for each in outcomes.values() if isinstance(each, Kept)]
         least, most = min(changes, default=0), max(changes, default=0)
+        roomy = self.fontMetrics().horizontalAdvance(f"{most:,}") < boxes[current].width()
         with QPainter(self) as painter:
             self._paint_axes(painter, boxes)
             for cell, outcome in outcomes.items():
@@ -67,7 +68,8 @@ class ParameterMap(QWidget):
                     shade = _blend(theme.accent_soft, theme.accent, (change - least) / max(1, most - least))
                     painter.fillRect(box, shade)
                     ink = QColor("black" if _luminance(shade) > 0.18 else "white")
-                    paint_text(painter, box, f"{change:,}", ink, CENTRE, size=0.9, bold=cell == current)
+                    figure = f"{change:,}" if roomy or change < 10_000 else f"{change / 1000:.0f}k"
+                    paint_text(painter, box, figure, ink, CENTRE, size=0.9, bold=cell == current)
                 elif outcome is None:
                     painter.fillRect(box, theme.window)
                     paint_text(painter, box, WAITING, theme.faint, CENTRE)

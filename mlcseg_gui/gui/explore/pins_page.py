@@ -71,6 +71,7 @@ class PinsPage(QWidget):
         )
         self.unpin = button("Unpin", "Forget the chosen pin (Delete)", self.unpin_chosen)
         self.maps_title, self.figures_title = Title("Side by side"), Title("Figures")
+        self.figures_title.setFixedHeight(self.unpin.sizeHint().height())  # to line up with its neighbour
         self.sentence = label(INVITATION, "muted", wrap=True)
         self.sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
         maps = panel(self.maps_title, row(*((view, 1) for view in self.maps), gap=16), self.kind)

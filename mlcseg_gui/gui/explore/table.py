@@ -15,7 +15,8 @@ from mlcseg_gui.gui.theme import appearance, faded, paint_icon
 from mlcseg_gui.gui.widgets.controls import column, tooltip
 from mlcseg_gui.gui.widgets.lists import PaintedList
 
-LEAST_ROW, MOST_ROW = 1.3, 2.1  # in lines of text
+LEAST_ROW, MOST_ROW = 1.3, 2.8  # in lines of text
+FEWEST_SHARING = 6  # one line alone must not take all the room
 
 
 class Column(NamedTuple):
@@ -61,7 +62,7 @@ class Table(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(240, 80)
         self.rows.picked.connect(self.picked)
-        self.rows.doubleClicked.connect(self.opened)
+        self.rows.doubleClicked.connect(lambda index: self._open(index.row()))
         if pickable:
             self.rows.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
 
@@ -73,6 +74,10 @@ class Table(QWidget):
             self.rows.show_row(current)
         self._current = current
         self.header.update()
+
+    def _open(self, place: int) -> None:
+        if self.line(place).marked:  # or the first click loaded nothing
+            self.opened.emit()
 
     def boxes(self, rect: QRectF) -> list[QRectF]:
         """Return the box of each column in a line."""
@@ -109,7 +114,10 @@ class _Rows(PaintedList):
         self.setAutoScrollMargin(0)
 
     def row_size(self) -> QSize:
-        line, room = self.fontMetrics().height(), self.viewport().height() // max(1, self._table.count)
+        line, room = (
+            self.fontMetrics().height(),
+            self.viewport().height() // max(FEWEST_SHARING, self._table.count),
+        )
         return QSize(1, round(min(max(room, LEAST_ROW * line), MOST_ROW * line)))
 
     def row_text(self, row: int) -> str:

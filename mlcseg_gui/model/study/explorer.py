@@ -107,19 +107,19 @@ class Explorer(QObject):
 
     def _begin(self, title: str) -> ManyFields:
         self.many = ManyFields(title, self._note_arrival)
-        self.setting = self._document.state.constraints.setting
         return self.many
 
     def _follow(self) -> None:
         if self._visible:
             state, axes = self._document.state, self.choices.axes
-            if state.field == self.one.field:
-                self.one.follow(state, axes)
-            else:
+            one = self.one
+            if state.constraints.setting != one.constraints.setting:
+                self.setting = state.constraints.setting
+            if state.field != one.field:
                 self.one = OneField(state, axes, self._note_arrival)
                 self.stopped &= self.choices.page != "field"
-            if self.setting not in self.settings:
-                self.setting = state.constraints.setting
+            elif (state.constraints, state.options.seed, axes) != (one.constraints, one.seed, one.axes):
+                one.follow(state, axes)
         self._queue_tasks()
         self._trace_curve()
         if self._visible:

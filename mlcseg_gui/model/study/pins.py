@@ -70,7 +70,9 @@ def unpin(document: Document, place: int) -> None:
 def obstacle(pinned: Field, current: Field) -> str:
     """Say why maps of these two fields cannot be subtracted, or return nothing if they can."""
     if pinned.shape != current.shape:
-        sizes = (" × ".join(map(str, field.shape)) for field in (pinned, current))
+        sizes = (
+            "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}".join(map(str, field.shape)) for field in (pinned, current)
+        )
         return "The pin has {} bixels and the current field {}, so they cannot be subtracted.".format(*sizes)
     edges = [field.x_edges_mm + field.y_edges_mm for field in (pinned, current)]
     if not np.allclose(edges[0], edges[1], rtol=0, atol=SAME_EDGE_MM):
