@@ -84,7 +84,7 @@ def bound_caveat(result: Result) -> str:
 def event_sentence(event: Event) -> str:
     before, after = event.before, event.after
     row = "a row" if event.row is None else f"row {event.row + 1}"
-    first, last, made = _rows(before[:1]), _rows(before[-1:]), _rows(after[:1])
+    first, last, made = (rows_of(s[0]) if s else "a segment" for s in (before, before[-1:], after))
     return {
         "row_changed": f"Changed {row}",
         "padded": f"Took {made}, padded",
@@ -102,10 +102,8 @@ def event_sentence(event: Event) -> str:
     }[event.kind]
 
 
-def _rows(segments: tuple[Segment, ...]) -> str:
-    if not segments:
-        return "a segment"
-    top, bottom = segments[0].top + 1, segments[0].bottom + 1
+def rows_of(segment: Segment) -> str:
+    top, bottom = segment.top + 1, segment.bottom + 1
     return f"row {top}" if top == bottom else f"rows {top}–{bottom}"
 
 

@@ -1,4 +1,4 @@
-"""A seeded monkey that clicks, drags and types at whatever is on screen, and the truths that must survive it."""
+"""A seeded monkey that clicks, drags and types at whatever it sees, and what must hold all the while."""
 
 import random
 from contextlib import ExitStack
@@ -30,8 +30,8 @@ from mlcseg_gui.files.writing import write_results
 from tests.gui import driver
 
 KEYS = (
-    *"12345678", "Space", "Left", "Right", "Up", "Down", "Home", "End", "Esc", "Tab", "Return", "Del", "PgDown",
-    "+", "Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+E", "Ctrl+.", "Ctrl+1", "Ctrl+1", "Ctrl+2", "Ctrl+3",
+    *"12345678+", "Space", "Left", "Right", "Up", "Down", "Home", "End", "Esc", "Tab", "Return", "Del",
+    "PgDown", "Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+E", "Ctrl+.", "Ctrl+1", "Ctrl+1", "Ctrl+2", "Ctrl+3",
 )  # fmt: skip
 
 

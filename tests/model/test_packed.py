@@ -9,7 +9,7 @@ from mlcseg_gui.model.packed import PackedEvents, packed
 
 
 def test_a_packed_result_is_equal_to_the_plain_one_and_is_saved_whole(tmp_path):
-    result = segment(np.random.default_rng(0).integers(0, 21, (24, 30)), setting="331")
+    result = segment(np.random.default_rng(0).integers(0, 21, (40, 40)), setting="331")
     sent = pickle.loads(pickle.dumps(packed(result)))
     events, plain = sent.steps[3].events, result.steps[3].events
     assert isinstance(events, PackedEvents)

@@ -82,7 +82,8 @@ class StepBar(QWidget):
         super().__init__()
         self._document = document
         self.chips = [StepChip() for _ in range(MOST_STEPS)]
-        self.setLayout(row(*self.chips, gap=4))
+        self._slack = QWidget()  # keeps a classic method's one step from filling the bar
+        self.setLayout(row(*((chip, 1) for chip in self.chips), (self._slack, 6), gap=4))
         for number, chip in enumerate(self.chips, 1):
             chip.clicked.connect(lambda _=False, number=number: self.choose(number))
         document.selection.stage_changed.connect(self._show)
@@ -108,6 +109,7 @@ class StepBar(QWidget):
         if stage is not None:
             steps = [(step.name, f"{step.total_change:,}") for step in stage.result.steps]
         known = len(steps)
+        self._slack.setVisible(known < len(PAPER_STEPS))
         if steps[-1][0] == PAPER_STEPS[-1]:
             steps.append((OPTIMIZE_STEP, "working…" if solver.optimising else "try it"))
         for index, chip in enumerate(self.chips):

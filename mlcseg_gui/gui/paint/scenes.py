@@ -15,7 +15,7 @@ from mlcseg_gui.gui.paint.aperture import (
     fault_bixels,
     fault_sentence,
 )
-from mlcseg_gui.gui.wording import count
+from mlcseg_gui.gui.wording import count, rows_of
 from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.timeline import Moment
 
@@ -37,9 +37,7 @@ def stage_aperture(stage: Stage, index: int, moment: Moment | None = None) -> Ca
     field, constraints, segment = stage.field, stage.result.constraints, stage.segments[index]
     leaves = Leaves.of_segment(segment, field, constraints)
     title, faults = f"Segment {index + 1:,} of {len(stage.segments):,}", stage.violations(index)
-    caption = (
-        f"Legal. {count(segment.area, 'bixel')} open, in rows {segment.top + 1} to {segment.bottom + 1}."
-    )
+    caption = f"Legal. {count(segment.area, 'bixel')} open, in {rows_of(segment)}."
     if faults:
         caption = fault_sentence(faults)
     details = "\n".join(f"({fault.rule}) {fault.message}" for fault in faults[:MOST_FAULTS_LISTED])

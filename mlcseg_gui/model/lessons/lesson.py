@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mlcseg_gui.core.constraints import Constraints
@@ -62,7 +62,7 @@ class Focus:
         )
         return next((place for place, broken in enumerate(rules) if self.segment in broken), 0)
 
-    def event_index(self, events: tuple[Event, ...]) -> int | None:
+    def event_index(self, events: Sequence[Event]) -> int | None:
         """Return the place of the event of this kind that has the greatest effect."""
         places = [place for place, event in enumerate(events) if event.kind == self.event]
         return max(places, key=lambda place: abs(events[place].change), default=None)
