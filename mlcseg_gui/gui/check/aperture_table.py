@@ -85,7 +85,7 @@ class ApertureTable(QTableView):
             max(metrics.horizontalAdvance(text) for text in (title.split()[0], "00,000")) + 14
             for title in TITLES
         ]
-        widths[VIOLATIONS] = metrics.horizontalAdvance("iii, iv, connected") + 14
+        widths[VIOLATIONS] = metrics.horizontalAdvance("ii, iii, iv, v, conn.") + 14
         spare = max(0, self.viewport().width() - sum(widths)) // len(widths)
         for column, width in enumerate(widths[:VIOLATIONS]):
             self.setColumnWidth(column, width + spare)
@@ -166,7 +166,7 @@ class _Rows(QAbstractTableModel):
         if column == NUMBER:
             return f"{number + 1:,}"
         if column == VIOLATIONS:
-            return ", ".join(findings.broken_rules(number)) or "none"
+            return ", ".join(findings.broken_rules(number)).replace("connected", "conn.") or "none"
         value = findings.figures[number, column - 1]
         decimals = {METERSET: 2 * self._in_mu, AREA: 0}.get(column, 1)
         return "–" if np.isnan(value) else f"{value:,.{decimals}f}"

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QStackedWidget, QWidget
 
+from mlcseg_gui.core.check import Tolerances
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.gui.check import words
 from mlcseg_gui.gui.check.aperture_table import ApertureTable
@@ -57,7 +58,9 @@ class AperturesPage(QWidget):
 
     def _show(self) -> None:
         findings = self._checker.result
-        self.summary.setText(words.waiting(self._checker) if findings is None else _summary(findings))
+        self.summary.setText(
+            words.waiting(self._checker) if findings is None else _summary(findings, self._checker.tolerances)
+        )
         self._show_violations()
 
     def _show_violations(self) -> None:
@@ -72,13 +75,13 @@ class AperturesPage(QWidget):
         )
 
 
-def _summary(findings: Findings) -> str:
+def _summary(findings: Findings, tolerances: Tolerances) -> str:
     measures = findings.measures
     if not measures.segments:
         return "There is no aperture to list."
     if not measures.illegal_segments:
         return f"{count(measures.segments, 'aperture')}, and none is illegal."
-    share = words.BY_TOLERANCE["max_illegal_percent"].text(findings)
+    share = words.MEASURES["max_illegal_percent"].text(findings, tolerances)
     meterset = "weight" if measures.mu is None else "MU"
     broken = zip(RULES, np.count_nonzero(findings.faults, axis=0).tolist(), strict=True)
     rules = ", ".join(f"{number:,} break{'s' * (number == 1)} ({rule})" for rule, number in broken if number)

@@ -150,8 +150,11 @@ class FluencePage(QWidget):
         comparison, judged = findings.comparison, findings.comparison.gamma_judged
         shades, subtitle = None, EMPTY
         if (rate := comparison.gamma_pass_rate) is not None:
-            shades, limit = gamma_shades(comparison.gamma, judged), findings.tolerances.min_gamma_pass_percent
-            subtitle = f"{words.figure(100 * rate, 1, limit)} % of {count(int(judged.sum()), 'bixel')} pass"
+            shades = gamma_shades(comparison.gamma, judged)
+            limit = self._checker.tolerances.min_gamma_pass_percent
+            subtitle = (
+                f"{words.figure(100 * rate, 1, limit, 100)} % of {count(int(judged.sum()), 'bixel')} pass"
+            )
         self.gamma.outlined = None if shades is None else shades > 1
         heatmap = Heatmap("Gamma", subtitle, findings.field, shades, gamma_scale(appearance.theme))
         self.gamma.show_map(heatmap, numbers=False)

@@ -56,7 +56,7 @@ class _Check(QObject):
     def make_view(self) -> View:
         from mlcseg_gui.gui.check.view import CheckView
 
-        return CheckView(self.checker, self.report)
+        return CheckView(self.checker, self.report, self._window.preferences.restore_splitters)
 
     def ask_limits(self) -> None:
         self._machine_dialog.ask()

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from mlcseg_gui.core.check import Tolerances
+from mlcseg_gui.core.check import LIMITS, Tolerances
 from mlcseg_gui.gui.check import words
 from mlcseg_gui.gui.check.number_boxes import ToleranceControl
 from mlcseg_gui.gui.theme import appearance
@@ -43,10 +43,11 @@ class MeasuresPage(QWidget):
         self._checker = checker
         self.titles = {side: heading(title) for side, title in SIDES.items()}
         self.verdicts = {side: label(bold=True) for side in SIDES}
-        self.figures = {side: {measure.label: label() for measure in words.MEASURES} for side in SIDES}
+        self.figures = {side: {key: label() for key in words.MEASURES} for side in SIDES}
         self.tolerances = {
             name: ToleranceControl(checker, name, words.demand(name), f"The tolerance for: {measure.label}")
-            for name, measure in words.BY_TOLERANCE.items()
+            for name, measure in words.MEASURES.items()
+            if name in LIMITS
         }
         tip = "Go back to the first tolerances and gamma criteria"
         self.reset = button("Reset tolerances", tip, lambda: checker.set_tolerances(Tolerances()))
@@ -59,6 +60,7 @@ class MeasuresPage(QWidget):
         parts = (card(column(scrolled(table))), 70), (card(column(scrolled(notes))), 30)
         self.setLayout(column(splitter("check measures", *parts)))
         checker.changed.connect(self._show)
+        self._show()
 
     def _table(self) -> QGridLayout:
         grid, right = QGridLayout(), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -67,10 +69,10 @@ class MeasuresPage(QWidget):
         names = [heading("Measure"), label("Verdict", bold=True)]
         grid.addWidget(heading("Tolerance"), 0, 3, right)
         digits = self.fontMetrics().horizontalAdvance("000.0 mm") + 34
-        for measure in words.MEASURES:
-            if measure.tolerance is not None:
-                self.tolerances[measure.tolerance].number.setFixedWidth(digits)
-                grid.addWidget(self.tolerances[measure.tolerance], 2 * len(names), 3)
+        for key, measure in words.MEASURES.items():
+            if key in LIMITS:
+                self.tolerances[key].number.setFixedWidth(digits)
+                grid.addWidget(self.tolerances[key], 2 * len(names), 3)
             names.append(label(measure.label))
             names[-1].setToolTip(tooltip(measure.tip))
         for line, (name, *figures) in enumerate(zip(names, *map(self._column, SIDES), strict=True)):
@@ -102,14 +104,15 @@ class MeasuresPage(QWidget):
         if side == "plan" and self._checker.beam is None:
             return
         self.titles[side].show()
-        look = words.LOOKS[findings.verdict.outcome if findings else "not applicable"]
-        say(self.verdicts[side], look.word if findings else "–", look.colour)
-        outcomes = {each.tolerance: each.outcome for each in findings.verdict.reasons} if findings else {}
-        for measure in words.MEASURES:
-            text = measure.text(findings) if findings else "–"
-            missed = outcomes.get(measure.tolerance or "") == "fail"
-            role = "danger" if missed else "muted" if text in ("–", words.NOT_APPLICABLE) else ""
-            say(self.figures[side][measure.label], f"missed: {text}" if missed else text, role)
+        tolerances = self._checker.tolerances
+        verdict = findings.verdict(tolerances) if findings else None
+        look = words.LOOKS[verdict.outcome if verdict else "not applicable"]
+        say(self.verdicts[side], look.word if verdict else "–", look.colour)
+        missed = [each.tolerance for each in verdict.reasons if each.outcome == "fail"] if verdict else []
+        for key, measure in words.MEASURES.items():
+            text = measure.text(findings, tolerances) if findings else "–"
+            role = "danger" if key in missed else "muted" if text in ("–", words.NOT_APPLICABLE) else ""
+            say(self.figures[side][key], f"missed: {text}" if key in missed else text, role)
 
     def _show_notes(self) -> None:
         checker, state = self._checker, self._checker.document.state

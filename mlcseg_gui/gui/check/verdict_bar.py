@@ -37,23 +37,24 @@ class VerdictBar(QWidget):
     def _show(self) -> None:
         checker, findings = self._checker, self._checker.result
         subject = words.subject_name(checker, checker.side)
-        reasons = {} if findings is None else {each.tolerance: each for each in findings.verdict.reasons}
+        verdict = findings.verdict(checker.tolerances) if findings else None
+        reasons = {each.tolerance: each for each in verdict.reasons} if verdict else {}
         self.again.setVisible(checker.hindrance is not None)
         for name, tile in self.tiles.items():
             tile.setVisible(name in reasons)
-        if findings is None:
+        if findings is None or verdict is None:
             self.banner.show_verdict(None, subject, words.waiting(checker))
             return
         for name, reason in reasons.items():
-            value = words.NOT_APPLICABLE if reason.value is None else words.BY_TOLERANCE[name].text(findings)
+            value = words.MEASURES[name].text(findings, checker.tolerances)
             limit = f"{words.demand(name)} {reason.limit:g} {LIMITS[name].unit}".rstrip()
             self.tiles[name].show_reason(reason.outcome, value, limit, reason.text)
-        summary = findings.verdict.summary
+        summary = verdict.summary
         failed = sum(reason.outcome == "fail" for reason in reasons.values())
         if failed and len(reasons) > MOST_TILES_BESIDE_SUMMARY:
             summary = f"It misses {failed} of {len(reasons)}."
         self._row.setStretch(0, max(2, 7 - len(reasons)))
-        self.banner.show_verdict(findings.verdict.outcome, subject, summary)
+        self.banner.show_verdict(verdict.outcome, subject, summary)
 
 
 class _Banner(QWidget):
@@ -101,7 +102,7 @@ class _Tile(QAbstractButton):
     def __init__(self, tolerance: str) -> None:
         super().__init__()
         describe(self, LIMITS[tolerance].label, "")
-        self.setText(words.BY_TOLERANCE[tolerance].short)
+        self.setText(words.MEASURES[tolerance].short)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

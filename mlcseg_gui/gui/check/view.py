@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
-from typing import cast
+from functools import cached_property, partial
+from typing import TypeVar, cast
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton
+from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton, QWidget
 
 from mlcseg_gui.gui.check import aperture_table, words
 from mlcseg_gui.gui.check.apertures_page import AperturesPage
@@ -25,6 +25,8 @@ from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.solver import Solver
 
+Page = TypeVar("Page", bound=QWidget)
+
 PAGES = {
     "Apertures": "Each aperture with its measures and violations",
     "Fluence": "Desired against delivered: the residual, gamma and profiles",
@@ -35,18 +37,17 @@ SIDE_TIPS = {"ours": "Check the result of mlcseg", "plan": "Check the apertures 
 
 
 class CheckView(View):
-    def __init__(self, checker: Checker, report: Callable[[], None]) -> None:
+    def __init__(
+        self, checker: Checker, report: Callable[[], None], prepare: Callable[[QWidget], None]
+    ) -> None:
+        """`prepare` gives a new page its remembered layout."""
         super().__init__()
+        self._prepare = prepare
         self.checker = checker
         self.verdict = VerdictBar(checker)
-        self.apertures, self.fluence, self.measures = (
-            AperturesPage(checker),
-            FluencePage(checker),
-            MeasuresPage(checker),
-        )
+        self.apertures = AperturesPage(checker)
         self.pages = QStackedWidget()
-        for page in (self.apertures, self.fluence, self.measures):
-            self.pages.addWidget(page)
+        self.pages.addWidget(self.apertures)
         pages, sides = QButtonGroup(self), QButtonGroup(self)
         self.tabs = [
             _choice(pages, name, f"{tip} ({index + 1})", partial(self.show_page, index))
@@ -70,14 +71,23 @@ class CheckView(View):
         checker.pointer.moved.connect(self._read_out)
         self.show_page(APERTURES)
 
+    @cached_property
+    def fluence(self) -> FluencePage:
+        return self._add_page(FluencePage)
+
+    @cached_property
+    def measures(self) -> MeasuresPage:
+        return self._add_page(MeasuresPage)
+
     def show_page(self, index: int) -> None:
         if index != APERTURES and self.checker.playback.playing:
             self.checker.playback.pause()
         self.tabs[index].setChecked(True)
-        self.pages.setCurrentIndex(index)
+        page = self.fluence if index == FLUENCE else self.measures if index == MEASURES else self.apertures
+        self.pages.setCurrentWidget(page)
 
     def handle_key(self, event: QKeyEvent) -> bool:
-        key, on_apertures = event.key(), self.pages.currentIndex() == APERTURES
+        key, on_apertures = event.key(), self.pages.currentWidget() is self.apertures
         if 0 <= key - Qt.Key.Key_1 < len(PAGES):
             self.show_page(key - Qt.Key.Key_1)
         elif on_apertures and playback_key(self.checker.playback, event):
@@ -96,6 +106,13 @@ class CheckView(View):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.checker.set_active(False)
+
+    def _add_page(self, make: Callable[[Checker], Page]) -> Page:
+        """Pages are made when first shown, since making all at once would be felt."""
+        page = make(self.checker)
+        self._prepare(page)
+        self.pages.addWidget(page)
+        return page
 
     def _show(self) -> None:
         checker = self.checker

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from mlcseg_gui.core.check import LIMITS, Outcome
+from mlcseg_gui.core.check import LIMITS, Outcome, Tolerances
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.validator import RULES, Bixel, Violation
@@ -36,117 +33,66 @@ LOOKS: dict[Outcome, Look] = {
 
 
 class Measure(NamedTuple):
-    """One figure of a field. Those with a `tolerance`, a key of LIMITS, take its label and unit."""
+    """One figure of a field. Its `key` is one of LIMITS, or else the name of one of the FieldMeasures."""
 
+    key: str
     short: str
     tip: str
-    value: Callable[[Findings], float | None]
     decimals: int = 1
     unit: str = ""
-    tolerance: str | None = None
 
     @property
     def label(self) -> str:
-        return LIMITS[self.tolerance].label if self.tolerance else self.short
+        return LIMITS[self.key].label if self.key in LIMITS else self.short
 
-    def text(self, findings: Findings) -> str:
-        value = self.value(findings) if findings.field.total else None
-        if value is None:
+    def text(self, findings: Findings, tolerances: Tolerances) -> str:
+        if self.key in LIMITS:
+            value, limit, unit = (
+                findings.values[self.key],
+                getattr(tolerances, self.key),
+                LIMITS[self.key].unit,
+            )
+        else:
+            value, limit, unit = getattr(findings.measures, self.key), None, self.unit
+        if value is None or not findings.field.total:
             return NOT_APPLICABLE
-        limit = getattr(findings.tolerances, self.tolerance) if self.tolerance else None
-        unit = LIMITS[self.tolerance].unit if self.tolerance else self.unit
-        return f"{figure(value, self.decimals, limit)} {unit}".rstrip()
+        ends = (0, 100) if unit == "%" else ()  # nearly none or all must not read as none or all
+        return f"{figure(value, self.decimals, limit, *ends)} {unit}".rstrip()
 
 
-def figure(value: float, decimals: int, limit: float | None = None) -> str:
-    """Round a value, but not onto or across a limit.
+def figure(value: float, decimals: int, *limits: float | None) -> str:
+    """Round a value, but not onto or across any of the limits.
 
-    >>> figure(10.04, 1), figure(10.04, 1, limit=10), figure(10.0, 1, limit=10)
+    >>> figure(10.04, 1), figure(10.04, 1, 10), figure(10.0, 1, 10)
     ('10.0', '10.04', '10.0')
     """
-    if limit is not None and not math.isclose(value, limit):
-        while decimals < 6 and (round(value, decimals) - limit) * (value - limit) <= 0:
-            decimals += 1
+    apart = [limit for limit in limits if limit is not None and not math.isclose(value, limit, abs_tol=1e-9)]
+    while decimals < 6 and any((round(value, decimals) - limit) * (value - limit) <= 0 for limit in apart):
+        decimals += 1
     return f"{value:,.{decimals}f}"
 
 
-def _percent(share: float | None) -> float | None:
-    return None if share is None else 100 * share
-
-
-def _compared(name: str) -> Callable[[Findings], float | None]:
-    return lambda found: None if found.only_rounding else _percent(getattr(found.comparison, name))
-
-
-def _smallest_square(found: Findings) -> float | None:
-    return float(np.nan_to_num(found.figure("equivalent_square_mm")).min()) if found.segments else None
-
-
-MEASURES = (
+_MEASURES = (
+    Measure("max_segments", "Segments", "The number of apertures", 0),
+    Measure("mu", "Meterset", "The sum of the apertures' MU, where the field has that scale", unit="MU"),
+    Measure("weight", "Sum of weights", "The meterset in the field's levels"),
+    Measure("illegal_segments", "Illegal apertures", "The apertures that break a rule", 0),
+    Measure("max_illegal_percent", "Illegal meterset", "The share of the MU or weight in illegal apertures"),
+    Measure("max_change_percent", "Total change", "The sum of |desired − delivered| over the field's sum"),
+    Measure("min_gamma_pass_percent", "Gamma passes", "Under the criteria on the Fluence page"),
+    Measure("max_bixel_error_percent", "Largest error", "As a share of the desired maximum"),
+    Measure("min_equivalent_square_mm", "Smallest square", "The least 4 × area / perimeter of any aperture"),
+    Measure("leaf_travel_mm", "Leaf travel", "The distance that all leaves cover together", 0, "mm"),
     Measure(
-        "Segments",
-        "The number of apertures",
-        lambda found: found.measures.segments,
-        0,
-        tolerance="max_segments",
-    ),
-    Measure("Meterset", "The sum of the apertures' MU", lambda found: found.measures.mu, unit="MU"),
-    Measure("Sum of weights", "The meterset in the field's levels", lambda found: found.measures.weight),
-    Measure(
-        "Illegal apertures", "Apertures that break a rule", lambda found: found.measures.illegal_segments, 0
-    ),
-    Measure(
-        "Illegal meterset",
-        "The share of the MU, or of the weight, that goes through apertures that break a rule",
-        lambda found: _percent(found.measures.illegal_share),
-        tolerance="max_illegal_percent",
-    ),
-    Measure(
-        "Total change",
-        "The sum of |desired − delivered| as a share of the field's sum",
-        _compared("relative_change"),
-        tolerance="max_change_percent",
-    ),
-    Measure(
-        "Gamma passes",
-        "The share of the judged bixels with a gamma of at most 1, under the criteria on the Fluence page",
-        _compared("gamma_pass_rate"),
-        tolerance="min_gamma_pass_percent",
-    ),
-    Measure(
-        "Largest error",
-        "The largest |desired − delivered| as a share of the desired maximum",
-        _compared("largest_error"),
-        tolerance="max_bixel_error_percent",
-    ),
-    Measure(
-        "Least square",
-        "The least 4 × area / perimeter of any aperture",
-        _smallest_square,
-        tolerance="min_equivalent_square_mm",
-    ),
-    Measure(
-        "Leaf travel",
-        "The distance that all leaves cover, from the first aperture to the last",
-        lambda found: found.measures.leaf_travel_mm,
-        0,
-        "mm",
-    ),
-    Measure(
+        "max_tongue_and_groove_percent",
         "Tongue, groove",
         "The share of the fluence along the seams between rows that is lost because they open in turn",
-        lambda found: _percent(found.measures.tongue_and_groove),
-        tolerance="max_tongue_and_groove_percent",
     ),
     Measure(
-        "Complexity",
-        "The score of McNiven et al.: 1 for an open rectangle, and less for more modulation",
-        lambda found: found.measures.modulation_complexity,
-        3,
-        tolerance="min_modulation_complexity",
+        "min_modulation_complexity", "Complexity", "1 for an open rectangle; less for more modulation", 3
     ),
 )
-BY_TOLERANCE = {measure.tolerance: measure for measure in MEASURES if measure.tolerance}
+MEASURES = {measure.key: measure for measure in _MEASURES}
 
 
 def demand(tolerance: str) -> str:

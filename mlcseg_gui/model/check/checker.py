@@ -15,7 +15,7 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.model import jobs
-from mlcseg_gui.model.check.findings import Findings, PlannedBeam, examine, plan_only
+from mlcseg_gui.model.check.findings import Findings, PlannedBeam, criteria, examine, plan_only
 from mlcseg_gui.model.check.limits import on_other_columns
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.playback import Playback
@@ -41,6 +41,7 @@ class Checker(QObject):
         super().__init__(document)
         self.document = document
         self.tolerances = Tolerances()
+        self._criteria = criteria(self.tolerances)
         self.active = False
         self.result: Findings | None = None
         self.playback, self.pointer = Playback(self), Pointer(self)
@@ -102,7 +103,7 @@ class Checker(QObject):
     def answer(self, side: Side) -> Findings | str | None:
         """Return the findings for the newest state, or why there are none, or None while that is open."""
         question, answer = self._answers.get(side, (None, None))
-        return answer if question == (self.subject(side), self.tolerances) else None
+        return answer if question == (self.subject(side), self._criteria) else None
 
     def set_active(self, active: bool) -> None:
         self.active = active
@@ -122,7 +123,7 @@ class Checker(QObject):
         self.set_tolerances(replace(self.tolerances, **{name: value}))
 
     def set_tolerances(self, tolerances: Tolerances) -> None:
-        self.tolerances = tolerances
+        self.tolerances, self._criteria = tolerances, criteria(tolerances)
         self._follow()
 
     def set_overtravel(self, limited: bool) -> None:
@@ -157,10 +158,9 @@ class Checker(QObject):
         if not isinstance(stored, Mapping):
             return
         try:
-            self.tolerances = Tolerances.from_dict(stored.get("tolerances"))
+            self.set_tolerances(Tolerances.from_dict(stored.get("tolerances")))
         except InputError as error:
             self.document.activity.problem.emit(f"The workspace's tolerances were left out. {error}")
-        self._follow()
 
     def _follow(self) -> None:
         if not self.active:
@@ -179,7 +179,7 @@ class Checker(QObject):
         for side in sides:
             if (subject := self.subject(side)) is None or self.answer(side) is not None:
                 continue
-            question = subject, self.tolerances
+            question = subject, self._criteria
             if not self._worker.busy or question != self._asked:
                 self._asked, take = question, partial(self._take, side, question)
                 sent = plan_only(subject) if isinstance(subject, Result) else subject
@@ -188,6 +188,8 @@ class Checker(QObject):
         self._worker.cancel()
 
     def _take(self, side: Side, question: Question, answer: Findings | str) -> None:
+        if isinstance(answer, Findings) and isinstance(question[0], Result):
+            answer = replace(answer, segments=question[0].segments)
         self._answers[side] = question, answer
         self._follow()
 
@@ -195,7 +197,7 @@ class Checker(QObject):
         sides: tuple[Side, Side] = ("ours", "plan")
         for side in sides:
             if (subject := self.subject(side)) is not None and self.answer(side) is None:
-                self._answers[side] = (subject, self.tolerances), STOPPED
+                self._answers[side] = (subject, self._criteria), STOPPED
         self._follow()
 
     def _stands_in(self, findings: Findings) -> bool:

@@ -6,13 +6,24 @@ So the apertures travel as arrays, and the one on show is validated again when i
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.beam import TOLERANCE_MM, Beam, Floats
-from mlcseg_gui.core.check import Audit, Comparison, FieldMeasures, Tolerances, Verdict, assess, audit_beam
+from mlcseg_gui.core.check import (
+    LIMITS,
+    Audit,
+    Comparison,
+    FieldMeasures,
+    Tolerances,
+    Verdict,
+    assess,
+    audit_beam,
+)
+from mlcseg_gui.core.check.verdict import judge
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.monitor import Monitor
@@ -54,15 +65,15 @@ class Findings:
     """`figures` has a line for each aperture and a column for each of FIGURES, with NaN where there is none.
 
     The meterset is in MU where the field has that scale, and else in levels. `faults` counts each aperture's
-    violations of each of RULES. Only a plan's own apertures have `positions`.
+    violations of each of RULES. `values` has what each of LIMITS is held against, on or off.
+    Only a plan's own apertures have `positions`.
     """
 
     field: Field
     constraints: Constraints
-    tolerances: Tolerances
     measures: FieldMeasures
     comparison: Comparison
-    verdict: Verdict
+    values: Mapping[str, float | None]
     segments: tuple[Segment, ...]
     figures: Floats
     faults: NDArray[np.int64]
@@ -71,7 +82,11 @@ class Findings:
     @property
     def only_rounding(self) -> bool:
         """Whether the field is these apertures' own fluence, so that a comparison says nothing of them."""
-        return self.positions is not None and not (self.comparison.underdosed or self.comparison.overdosed)
+        return self.field.total > 0 and self.values["max_change_percent"] is None
+
+    def verdict(self, tolerances: Tolerances) -> Verdict:
+        """This is quick, so that changing a limit needs no worker."""
+        return judge(self.values, tolerances, empty=self.field.total == 0)
 
     def figure(self, name: str) -> Floats:
         return self.figures[:, FIGURES.index(name)]
@@ -80,14 +95,20 @@ class Findings:
         return [rule for rule, faults in zip(RULES, self.faults[index], strict=True) if faults]
 
 
+def criteria(tolerances: Tolerances) -> Tolerances:
+    """Return what findings depend on: the settings of the comparison, with every limit turned on."""
+    return Tolerances.from_dict(tolerances.to_dict() | {name: limit.most for name, limit in LIMITS.items()})
+
+
 def plan_only(result: Result) -> Result:
     """Return the result without its history, which is most of what it would cost to send."""
     return replace(result, steps=(replace(result.steps[-1], events=()),))
 
 
 def examine(monitor: Monitor, subject: Result | PlannedBeam, tolerances: Tolerances) -> Findings:
+    """A result's findings come without its segments, which the window has already."""
     judged = subject.audit() if isinstance(subject, PlannedBeam) else subject
-    assessment = assess(judged, tolerances)
+    assessment = assess(judged, criteria(tolerances))
     apertures = assessment.apertures
     figures = [(each.weight if each.mu is None else each.mu, *astuple(each.measures)) for each in apertures]
     faults = [[sum(fault.rule == rule for fault in each.violations) for rule in RULES] for each in apertures]
@@ -97,11 +118,10 @@ def examine(monitor: Monitor, subject: Result | PlannedBeam, tolerances: Toleran
     return Findings(
         field=assessment.field,
         constraints=assessment.constraints,
-        tolerances=tolerances,
         measures=assessment.measures,
         comparison=assessment.comparison,
-        verdict=assessment.verdict,
-        segments=tuple(each.segment for each in apertures),
+        values={reason.tolerance: reason.value for reason in assessment.verdict.reasons},
+        segments=() if positions is None else tuple(each.segment for each in apertures),
         figures=np.array(figures, dtype=np.float64).reshape(-1, len(FIGURES)),
         faults=np.array(faults, dtype=np.int64).reshape(-1, len(RULES)),
         positions=positions,

@@ -1,0 +1,260 @@
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QRectF, Qt
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel
+
+from mlcseg_gui.core.check import Tolerances, assess
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.gui.check.aperture_table import AREA, NUMBER, VIOLATIONS
+from mlcseg_gui.model.launch import Launch
+from tests.gui.driver import (
+    bixel_point,
+    choose,
+    click,
+    key,
+    load,
+    move,
+    pick,
+    row_point,
+    settle,
+    type_into,
+    wait_until,
+)
+from tests.plans import result_of
+
+BOX = QPoint(7, 9)  # the square of a check box
+
+
+def cells(table, column):
+    return [table.rows.index(row, column).data() for row in range(table.rows.rowCount())]
+
+
+def click_heading(table, column):
+    header = table.horizontalHeader()
+    click(header.viewport(), QPoint(header.sectionViewportPosition(column) + 15, 10))
+
+
+def open_beam(window, path, number):
+    window.storage.open(Launch(str(path), entry=str(number)))
+    settle(window)
+
+
+def test_the_verdict_follows_the_tolerances_which_the_workspace_keeps(window, view, answer, tmp_path):
+    banner, tiles, result = view.verdict.banner, view.verdict.tiles, window.document.result
+    assert (banner.word, banner.summary) == ("Fails", assess(result).verdict.summary)
+    assert tiles["max_change_percent"].value == f"{100 * result.relative_change:.1f} %"
+    key(window, "3")
+    controls = view.measures.tolerances
+    type_into(controls["max_change_percent"].number, 50)
+    click(controls["min_gamma_pass_percent"].switch, BOX)
+    assert banner.word == "Passes"
+    assert not tiles["min_gamma_pass_percent"].isVisible()
+    click(controls["max_segments"].switch, BOX)
+    type_into(controls["max_segments"].number, 2)
+    assert (banner.word, tiles["max_segments"].outcome) == ("Fails", "fail")
+    assert view.measures.figures["ours"]["max_segments"].text() == f"missed: {len(result.segments)}"
+
+    answer.path = tmp_path / "kept.mlcseg"
+    choose(window, "Save as")
+    click(view.measures.reset)
+    assert view.checker.tolerances == Tolerances()
+    load(window, answer.path)
+    mine = Tolerances(max_change_percent=50, min_gamma_pass_percent=None, max_segments=2)
+    assert view.checker.tolerances == mine
+    assert controls["max_segments"].number.value() == 2
+
+    window.storage.memories["check"].restore({"tolerances": {"max_segments": "many"}})
+    assert view.checker.tolerances == mine
+    assert window.banner.isVisible()
+
+
+def test_the_table_sorts_thousands_of_apertures_and_is_tied_to_the_aperture_view(window, view):
+    spans = [(left, right) for left in range(12) for right in range(left, 12)]
+    shapes = [Segment(0, (first, second)) for first in spans[:40] for second in spans]
+    field = Field.from_values(np.ones((2, 12)), bixel_mm=10, leaf_mm=10)
+    window.document.show_result(result_of(shapes, field))
+    settle(window)
+    page, table, playback = view.apertures, view.apertures.table, view.checker.playback
+    assert table.rows.rowCount() == len(shapes) == 3120
+    click_heading(table, AREA)
+    click_heading(table, AREA)
+    assert cells(table, AREA) == [
+        f"{100 * area:,}" for area in sorted((s.area for s in shapes), reverse=True)
+    ]
+    click(table.viewport(), row_point(table, 0))
+    assert shapes[playback.index].spans == ((0, 11), (0, 11))
+    assert page.aperture.scene.leaves.tips_mm.tolist() == [[-60, 60]] * 2
+    key(window, "Down")
+    assert (table.currentIndex().row(), shapes[playback.index].area) == (1, 23)
+    key(window, "End")
+    assert cells(table, NUMBER)[table.currentIndex().row()] == "3,120"
+
+    click(view.verdict.tiles["max_illegal_percent"])
+    assert cells(table, VIOLATIONS)[table.currentIndex().row()] == "iii, conn."
+    assert page.violations.count == 2
+    assert page.aperture.scene.faults
+    start = playback.index
+    key(window, "Space")
+    wait_until(lambda: playback.index > start)
+    assert table.rows.order[table.currentIndex().row()] == playback.index
+    key(window, "Ctrl+1")
+    assert not playback.playing
+
+
+def test_a_click_on_a_region_goes_there(window, view):
+    desired = np.full((40, 60), 2)
+    desired[30:32, 50], desired[5, 3] = (6, 7), 0
+    field = Field.from_values(desired)
+    window.document.show_result(result_of([Segment(0, ((0, 59),) * 40, 2)], field))
+    settle(window)
+    click(view.verdict.tiles["max_change_percent"])
+    page, pointer = view.fluence, view.checker.pointer
+    assert page.isVisible()
+    assert "fluence, not dose" in page.note.text()
+    assert [page.regions.lines(row).title for row in range(2)] == ["Underdose of 9", "Overdose of 2"]
+    assert (pointer.chosen, page.row_title.text(), page.column_title.text()) == (
+        (31, 50),
+        "Row 32",
+        "Column 51",
+    )
+    assert np.argwhere(page.residual.outlined).tolist() == [[30, 50], [31, 50]]
+    assert page.row_profile.desired.yData.tolist() == desired[31].tolist()
+    assert page.column_profile.desired.yData.tolist() == desired[:, 50].tolist()
+    assert {r: n for r, n in page.histogram.counts if n} == {-2: 1, 0: 2397, 4: 1, 5: 1}
+
+    click(page.regions.viewport(), row_point(page.regions, 1))
+    assert pointer.chosen == (5, 3)
+    assert pointer.view_mm is not None
+    assert page.residual.rect().contains(bixel_point(page.residual, (5, 3)).toPoint())
+    move(page.gamma, bixel_point(page.gamma, (5, 3)))
+    assert window.status.read_out.text().endswith("desired 0, delivered 2, residual −2")
+
+    assert np.argwhere(page.gamma.outlined).tolist() == [[30, 50], [31, 50]]
+    type_into(page.criteria["gamma_dose_percent"].number, 60)
+    click(page.blur.switch, BOX)
+    settle(window)
+    assert np.argwhere(page.gamma.outlined).tolist() == [[31, 50]]
+    assert page.gamma.heatmap.subtitle == "99.96 % of 2,399 bixels pass"
+    assert page.residual.heatmap.title == "Blurred residual"
+    assert 0 < page.residual.heatmap.values[31, 50] < 5
+
+    window.storage.new(Field.from_values([[0]]))
+    settle(window)
+    assert (view.verdict.banner.word, pointer.bixel) == ("Not applicable", None)
+    assert page.gamma.heatmap.subtitle.startswith("Not applicable")
+    key(window, "Ctrl+3")
+    key(window, "3")
+    assert {each.text() for each in view.measures.figures["ours"].values()} == {"not applicable"}
+    assert not any("nan" in each.text().lower().split() for each in view.findChildren(QLabel))
+
+
+def test_a_plans_own_apertures_are_judged_at_their_true_positions(window, view, plan_file):
+    assert not view.sides["plan"].isVisible()
+    open_beam(window, plan_file, 1)
+    pick(window.sidebar.constraints.preset, "331")
+    click(view.sides["plan"])
+    settle(window)
+    page, checker = view.apertures, view.checker
+    assert view.verdict.tiles["max_illegal_percent"].value == "25.0 %"
+    assert view.verdict.tiles["min_gamma_pass_percent"].outcome == "not applicable"
+    assert (cells(page.table, 1), cells(page.table, VIOLATIONS)) == (["75.00", "25.00"], ["none", "iii"])
+    assert "5 rows of 10 mm and 6 columns of 10 mm" in page.grid.sentence.text()
+    key(window, "Right")
+    leaves = page.aperture.scene.leaves
+    assert (leaves.numbers, leaves.jaws_mm) == ((6, 5, 4, 3, 2), QRectF(-5, -20, 65, 50))
+    assert leaves.tips_mm[1].tolist() == [41, 58.5]
+    assert [page.violations.lines(row).detail for row in range(page.violations.count)] == [
+        "Leaf pair 5 is open over 2 bixels; g1 asks for 3.",
+        "Leaf pairs 4 and 5 overlap by 2 bixels; g1 asks for 3.",
+    ]
+    click(page.violations.viewport(), row_point(page.violations, 0))
+    assert page.aperture.scene.faults == ((1, 4), (1, 5))
+
+    type_into(window.sidebar.constraints.sliders["b_l"].spin, 4)
+    settle(window)
+    assert cells(page.table, VIOLATIONS) == ["none", "iii"]
+    click(page.grid.overtravel, BOX)
+    settle(window)
+    assert cells(page.table, VIOLATIONS) == ["none", "i, iii"]
+
+    pick(page.grid.columns, 2.5)
+    settle(window)
+    assert "24 columns of 2.5 mm" in page.grid.sentence.text()
+    checker.playback.choose(1)
+    assert page.violations.lines(1).detail == "Leaf pair 5 is open over 7 bixels; g1 asks for 12."
+    window.document.undo_stack.undo()
+    settle(window)
+    assert (page.grid.columns.currentData(), window.document.state.origin.sampling.bixel_mm) == (10, None)
+
+    click(view.skipped)
+    assert view.measures.skipped.text() == window.document.state.origin.source.entries[1].problem
+    figures = view.measures.figures
+    assert (figures["plan"]["max_segments"].text(), figures["plan"]["mu"].text()) == ("2", "100.0 MU")
+    assert figures["ours"]["max_segments"].text() == str(len(window.document.result.segments))
+    assert window.minimumSizeHint().width() <= 1280
+    assert window.minimumSizeHint().height() <= 720
+
+    pick(window.sidebar.field.entries, index=2)
+    settle(window)
+    assert (checker.side, checker.overtravel, view.verdict.banner.word) == ("plan", False, "Passes")
+    load(window, "wedge")
+    assert checker.side == "ours"
+    assert not figures["plan"]["mu"].isVisible()
+
+
+def test_no_old_verdict_passes_for_the_current_one_and_a_hidden_view_rests(window, view):
+    checker, banner, presets = view.checker, view.verdict.banner, window.sidebar.constraints.preset
+    key(window, "Ctrl+1")
+    news = []
+    checker.changed.connect(lambda: news.append(checker.result))
+    pick(presets, "111")
+    settle(window)
+    assert not news
+    key(window, "Ctrl+3")
+    assert banner.word == "No verdict yet"
+    key(window, "Ctrl+.")
+    assert (banner.summary, view.verdict.again.isVisible()) == ("Stopped before there was a verdict.", True)
+    click(view.verdict.again)
+    settle(window)
+    assert checker.result.comparison.total_change == window.document.result.total_change
+
+    window.document.set_method("engel")
+    assert not checker.current
+    assert not view.report.isEnabled()
+    settle(window)
+    assert checker.current
+    assert checker.result.segments == window.document.result.segments
+
+    for page in "23":
+        key(window, page)
+    for kind in (QAbstractButton, QAbstractSpinBox, QComboBox):
+        for control in view.findChildren(kind):
+            if control.metaObject().className() != "QTableCornerButton":
+                assert control.accessibleName()
+                assert control.toolTip()
+                assert control.focusPolicy() & Qt.FocusPolicy.TabFocus
+
+
+@pytest.mark.skipif(shutil.which("pdftotext") is None, reason="pdftotext is not installed")
+def test_the_report_is_of_the_subject_on_show_with_the_users_tolerances(window, answer, plan_file, tmp_path):
+    def text():
+        settle(window)
+        return " ".join(subprocess.check_output(["pdftotext", answer.path, "-"], encoding="utf-8").split())
+
+    answer.path = tmp_path / "ours.pdf"
+    choose(window, "Report as PDF")  # before the view was ever opened
+    assert window.document.state.field.name in text()
+
+    open_beam(window, plan_file, 1)
+    key(window, "Ctrl+3")
+    view = window.view()
+    key(window, "3")
+    type_into(view.measures.tolerances["max_illegal_percent"].number, 12.5)
+    click(view.sides["plan"])
+    answer.path = tmp_path / "plan.pdf"
+    click(view.report)
+    assert "25 %; at most 12.5 % is allowed" in text()
