@@ -185,7 +185,7 @@ class Menus(QObject):
             action.setIcon(icon(name))
             action.setIconVisibleInMenu(False)
             action.setToolTip(tooltip(tip))
-            self.add_tool(action)
+            self.add_tool(action).setProperty("role", "menu")
         self.toolbar.insertSeparator(self._slack)
         self.add_tool(self.actions["Undo"], text=False)
         self.add_tool(self.actions["Redo"], text=False)

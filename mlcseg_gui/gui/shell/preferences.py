@@ -13,6 +13,7 @@ from mlcseg_gui.gui.theme import THEMES
 
 MOST_RECENT = 8
 DEFAULT_SIZE = (1440, 860)
+FRAME = QSize(4, 36)  # room for the title bar, whose size is not known before the window shows
 
 
 class Preferences:
@@ -66,4 +67,4 @@ class Preferences:
 
 
 def _default_size(window: QMainWindow) -> None:
-    window.resize(QSize(*DEFAULT_SIZE).boundedTo(window.screen().availableSize()))
+    window.resize(QSize(*DEFAULT_SIZE).boundedTo(window.screen().availableSize() - FRAME))

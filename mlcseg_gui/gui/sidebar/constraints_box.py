@@ -50,7 +50,7 @@ class ConstraintsBox(QWidget):
         self._document = document
         tip = "The paper's twelve settings. The three digits are f, g1 and g2."
         self.preset = combo_box("Preset", tip, ((setting, setting) for setting in PAPER_SETTINGS))
-        self.preset.setPlaceholderText("own")
+        self.preset.setPlaceholderText("custom")
         self.preset.activated.connect(self._choose_preset)
         self.sliders = {parameter: ParameterSlider(document, parameter) for parameter in PARAMETERS}
         self.head = row(heading("Constraints"), None, self.preset)
