@@ -1,49 +1,112 @@
-"""The strategies that anneal: which plan to heat, how much, and for how long."""
+"""The strategy that anneals: which plan to heat, how much, and for how long.
+
+Work is given for each bixel of the field, in nominal microseconds, and temperatures for each unit of a
+typical weight.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator
 
 from mlcseg_gui.core.optimize.chain import Chain
-from mlcseg_gui.core.optimize.lanes import Lane
-from mlcseg_gui.core.optimize.problem import Plan
+from mlcseg_gui.core.optimize.lanes import Lane, until
+from mlcseg_gui.core.optimize.problem import Plan, areas
+from mlcseg_gui.core.optimize.thinning import merge_closest, thin
 
-HOT, COLD = 0.6, 0.12
+COLD, WARM, HOT = 0.12, 0.3, 0.6
+FIRST_WORK, LONGEST_WORK = 100, 3000
+_RESTART_WORK, _KICK_WORK = 400, 30
+_THINNING_SHARE = 0.12  # of all work, if the plan is not proved optimal sooner
+TUNE = {"k": 0.3, "late": 0.4}
 
 
-def cool(
-    lane: Lane, plan: Plan, work: float, hot: float, cold: float, fee: float = 0.0
-) -> Generator[float, None, Plan]:
-    """Anneal a plan, offering it whenever it leads, and return the best that it has been."""
-    chain, unoffered = Chain(plan, lane.limits, lane.random), 0.0
-    for cost in chain.cool(work, hot, cold, fee):
-        unoffered += cost
-        if chain.best_score < lane.standing.plan.score and unoffered > 10 * plan.handling_us:
-            cost += lane.offer(chain.best()).handling_us
-            unoffered = 0
-        yield cost
+def wander(lane: Lane, start: Plan) -> Iterator[float]:
+    """Lower the total change until it is proved least or the work is nearly done, then save segments."""
+    reserve = _THINNING_SHARE * lane.work_left
+
+    def done() -> bool:
+        return lane.standing.proved or (lane.work_left < reserve and not is_tight(lane, lane.standing.plan))
+
+    yield from until(done, _runs(lane, start, reserve))
+    yield from thin(lane)
+
+
+def is_tight(lane: Lane, plan: Plan) -> bool:
+    """Say whether the budget of segments binds. Then weights are large, and hard to change once cool."""
+    return len(plan.weights) >= lane.limits.max_segments
+
+
+def cool(lane: Lane, plan: Plan, work: float, hot: float) -> Generator[float, None, Plan]:
+    """Anneal a plan, offering it whenever it leads. Return the best that it became."""
+    chain, unit, unoffered = Chain(plan, lane.limits, lane.random), _typical_weight(lane), 0.0
+    frozen = COLD * unit
+    for share, start, end in ((0.93, hot * unit, frozen), (0.07, frozen, COLD)):
+        for cost in chain.cool(share * work, start, end):
+            unoffered += cost
+            if chain.best_score < lane.standing.plan.score and unoffered > 20 * plan.handling_us:
+                cost, unoffered = cost + lane.offer(chain.best()).handling_us, 0
+            yield cost
     plan = lane.offer(chain.best())
     yield plan.handling_us
     return plan
 
 
-def wander(lane: Lane, start: Plan) -> Iterator[float]:
-    """Anneal again and again, until the best plan is proved optimal."""
-    work = 100.0 * lane.target.size
-    while not lane.standing.proved:
-        work = min(work, max(1000, 0.97 * lane.work_left))
-        unit = max(1, start.score[2] / max(1, start.score[1]))
-        tight = start.score[1] >= lane.limits.max_segments or lane.limits.min_weight > 1
-        hot = 1.2 * unit if tight else HOT
-        for cost in cool(lane, start, work, hot, COLD):
-            yield cost
-            if lane.standing.proved:
-                break
-        start, work = lane.standing.plan, min(3 * work, 1500.0 * lane.target.size)
-    yield from thin(lane)
+def _typical_weight(lane: Lane) -> float:
+    peak, limits = int(lane.target.max()), lane.limits
+    return max(limits.min_weight, min(min(1.4 * peak, limits.max_time) / limits.max_segments, peak / 2))
 
 
-def thin(lane: Lane) -> Iterator[float]:
-    """Look for a plan with the same total change and fewer segments."""
-    for _ in range(4):
-        yield from cool(lane, lane.standing.plan, 300 * lane.target.size, 0.14, 0.12, 0.8)
+def _melting_point(lane: Lane) -> float:
+    """Return a temperature at which the plan loses its form. That rises with the size of the segments."""
+    plan = lane.standing.plan
+    area = float(areas(plan.edges).mean()) if len(plan.weights) else 0
+    return HOT * (1.7 if is_tight(lane, plan) else 1) * max(1, area / 50) ** 0.6
+
+
+def _runs(lane: Lane, start: Plan, reserve: float) -> Iterator[float]:
+    size, total, work = lane.target.size, lane.work_left, float(FIRST_WORK)
+
+    def fitting(wanted: float) -> float:
+        """Return the work for a run: all that is left, rather than leave too little for another."""
+        left = 0.97 * (lane.work_left - reserve * (not is_tight(lane, lane.standing.plan)))
+        return max(1000, left) if left < 3 * wanted * size else wanted * size
+
+    yield from cool(lane, start, fitting(work), _melting_point(lane))
+    while True:
+        best, hot = lane.standing.plan, _melting_point(lane)
+        if not is_tight(lane, best):
+            work = min(3 * work, LONGEST_WORK)
+            if work * size < total / 10:  # with runs to spare, some keep more of the best plan
+                hot *= math.exp(lane.random.uniform(math.log(WARM / hot), 0))
+            yield from cool(lane, best, fitting(work), hot)
+            continue
+        if lane.work_left > TUNE["late"] * total or fitting(_KICK_WORK * 4) > _KICK_WORK * 4 * size:
+            fresh = Plan.of_segments(lane.target, ()) if size < 1000 else best
+            best = yield from cool(lane, fresh, fitting(_RESTART_WORK), hot * lane.random.uniform(0.7, 1.3))
+        if best.total_change <= 1.015 * lane.standing.plan.total_change:
+            for _ in range(12):
+                kicked = yield from cool(lane, _kicked(lane, best), fitting(_KICK_WORK), TUNE["k"] * hot)
+                best = (
+                    kicked if kicked.total_change <= best.total_change + _typical_weight(lane) / 2 else best
+                )
+
+
+def _kicked(lane: Lane, plan: Plan) -> Plan:
+    """Return the plan with other weights, which a cool chain would not find for itself."""
+    if len(plan.weights) < 2:
+        return plan
+    weights, kind = plan.weights.copy(), lane.random.random()
+    loser, winner = lane.random.choice(len(weights), 2, replace=False)
+    amount = 1 + lane.random.integers(1 + weights[loser] // 6)
+    if kind < 0.2:
+        return merge_closest(plan, lane.random)
+    if kind < 0.45:
+        weights[loser] = 0
+    elif kind < 0.85:
+        weights[loser] -= amount
+        weights[winner] += amount * (kind < 0.7)
+    elif weights.sum() + amount <= lane.limits.max_time:
+        weights[winner] += amount
+    weights[weights < lane.limits.min_weight] = 0
+    return Plan.of(plan.target, plan.edges, weights)

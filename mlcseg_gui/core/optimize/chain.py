@@ -7,11 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mlcseg_gui.core.optimize.moves import CHANGE, COUNT, TIME, State, anneal
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Limits, Plan, Score, closed_edges
+from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Edges, Limits, Plan, Score, closed_edges
 
-MOVE_US = 0.065
+_MOVE_US = 0.075
 _SLICE_US = 10_000  # one call of the compiled code, which cannot be interrupted
-MIX = np.cumsum([140, 70, 36, 4, 2, 0])
 
 
 class Chain:
@@ -31,24 +30,15 @@ class Chain:
         seed = random.integers(1 << 63, size=1, dtype=np.uint64)
         self._now = State(edges, weights, tops, ends, residual, totals, seed, saved)
         self._best = self._now._replace(edges=edges.copy(), weights=weights.copy(), totals=totals.copy())
-        self._move_us = MOVE_US * max(1, start.target.size / 400) ** 0.25  # larger segments, slower memory
+        self._move_us = _MOVE_US * max(1, start.target.size / 400) ** 0.2  # larger segments cost more
 
-    def cool(self, work: float, hot: float, cold: float, fee: float = 0.0, mix=None) -> Iterator[float]:
+    def cool(self, work: float, hot: float, cold: float, fee: float = 0.0) -> Iterator[float]:
         """Cool geometrically from `hot` to `cold`, and yield the work done, slice by slice."""
         slices = 1 + int(work / _SLICE_US)
         moves = 1 + int(work / slices / self._move_us)
         for k in range(slices):
             start, end = (hot * (cold / hot) ** (place / slices) for place in (k, k + 1))
-            anneal(
-                self._now,
-                self._best,
-                self._limits,
-                moves,
-                start,
-                end,
-                float(fee),
-                MIX if mix is None else mix,
-            )
+            anneal(self._now, self._best, self._limits, moves, start, end, float(fee))
             yield work / slices + 50
 
     @property
@@ -62,6 +52,9 @@ class Chain:
 
     def now(self) -> Plan:
         return self._plan(self._now)
+
+    def shapes(self) -> Edges:
+        return self._now.edges[: self._now.totals[COUNT]].copy()
 
     def _plan(self, state: State) -> Plan:
         count = state.totals[COUNT]

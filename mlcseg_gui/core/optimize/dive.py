@@ -9,27 +9,26 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import NDArray
 
-from mlcseg_gui.core.optimize.best_segment import BestSegments
 from mlcseg_gui.core.optimize.generation import SLACK, Generation
 from mlcseg_gui.core.optimize.master import Master
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits, Plan, delivered_by
+from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits, Plan, areas, delivered_by
 
-RETRIES = 2
+_RETRIES = 2
 
 
 def dive(
-    root: Master, pricing: BestSegments, limits: Limits, bound: int, random: np.random.Generator
+    solved: Generation, limits: Limits, bound: int, random: np.random.Generator
 ) -> Generator[float, None, Plan]:
     """Fix the whole weights, or else round one up, solve for the rest, and so on. Yields work.
 
     A rounding that puts the goal out of reach is taken back in favour of another, a few times. The plan
     keeps every limit but those on the number of segments and their least weight.
     """
-    master = deepcopy(root)
+    root, master = solved.master, deepcopy(solved.master)
     master.shuffle(random)
     master.aim(root.target, root.max_time)
-    master.ban(~_admissible(master.pool, limits))
-    generation = Generation(master, pricing, limits, lambda edges: _admissible(edges, limits))
+    master.ban(~admissible(master.pool, limits))
+    generation = Generation(master, solved.pricing, limits, lambda edges: admissible(edges, limits))
     goal, columns = bound, root.target.shape[1]
 
     def decided(low: float, high: float) -> bool:
@@ -47,7 +46,7 @@ def dive(
             choices = [(edges[whole > 0], whole[whole > 0])]
         else:
             order = np.argsort(-weights * random.uniform(0.7, 1, len(weights)), kind="stable")
-            choices = [(edges[k : k + 1], np.ones(1, dtype=np.int64)) for k in order[: RETRIES + 1]]
+            choices = [(edges[k : k + 1], np.ones(1, dtype=np.int64)) for k in order[: _RETRIES + 1]]
         target, max_time, values = master.target, master.max_time, []
         for edges, whole in choices:
             master.aim(target - delivered_by(edges, whole, columns), max_time - int(whole.sum()))
@@ -64,12 +63,21 @@ def dive(
     return Plan.of(root.target, np.concatenate(fixed_edges), np.concatenate(fixed_weights))
 
 
-def _admissible(edges: Edges, limits: Limits) -> NDArray[np.bool_]:
+def rounded(master: Master, limits: Limits, random: np.random.Generator) -> Plan:
+    """Round the running sum of the weights, with like segments next to each other. Crude, but instant."""
+    edges, weights = master.solution()
+    order = np.lexsort(np.where(edges[:, :1] == CLOSED, 0, edges).sum(axis=2).T)
+    order = order[admissible(edges[order], limits)]
+    whole = np.diff(np.floor(weights[order].cumsum() + random.random()), prepend=0).astype(np.int64)
+    return Plan.of(master.target, edges[order], whole)
+
+
+def admissible(edges: Edges, limits: Limits) -> NDArray[np.bool_]:
     """Test what the automaton may leave out: the area, and that rows at most g2 apart overlap or abut."""
     left, right = edges[:, LEFT], edges[:, RIGHT]
-    admissible = np.maximum(right - left, 0).sum(axis=1) >= limits.min_area
+    passed = areas(edges) >= limits.min_area
     for distance in range(2, limits.g2 + 1):
         start = np.maximum(left[:, distance:], left[:, :-distance])
         apart = (start > np.minimum(right[:, distance:], right[:, :-distance])) & (start != CLOSED)
-        admissible &= ~apart.any(axis=1)
-    return admissible
+        passed &= ~apart.any(axis=1)
+    return passed

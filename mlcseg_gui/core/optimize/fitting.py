@@ -6,7 +6,7 @@ import numpy as np
 
 from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.optimize.compiled import kernel
-from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, Edges, Limits, Plan
+from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, Edges, Limits, Plan, areas
 
 
 def fitted(plan: Plan, limits: Limits) -> Plan:
@@ -14,9 +14,9 @@ def fitted(plan: Plan, limits: Limits) -> Plan:
 
     A plan within the budget loses only the latter, so it gets no worse.
     """
-    areas = np.maximum(plan.edges[:, RIGHT] - plan.edges[:, LEFT], 0).sum(axis=1)
-    allowed = np.flatnonzero((areas >= limits.min_area) & (plan.weights >= limits.min_weight))
-    order = allowed[np.argsort(-(areas * plan.weights)[allowed], kind="stable")][: limits.max_segments]
+    sizes = areas(plan.edges)
+    allowed = np.flatnonzero((sizes >= limits.min_area) & (plan.weights >= limits.min_weight))
+    order = allowed[np.argsort(-(sizes * plan.weights)[allowed], kind="stable")][: limits.max_segments]
     weights = np.zeros_like(plan.weights)
     weights[order] = np.diff(np.minimum(plan.weights[order].cumsum(), limits.max_time), prepend=0)
     weights[weights < limits.min_weight] = 0

@@ -14,10 +14,9 @@ from mlcseg_gui.core.optimize.master import Master
 from mlcseg_gui.core.optimize.problem import Edges, Limits
 
 SLACK = 0.01  # how far the program's value may be off
-SMOOTHING = 0.7  # the share of the best prices so far in those that are tried next
+_SMOOTHING = 0.7  # the share of the best prices so far in those that are tried next
 _LEAST_GAIN = 2e-4
 _STEP_US = 0.0025  # of the best-segment program, down and up
-MOST = 3
 
 
 def proved_bound(target: Matrix, limits: Limits, prices: Matrix, most_gain: int) -> int:
@@ -45,13 +44,13 @@ class Generation:
         limits: Limits,
         admits: Callable[[Edges], NDArray[np.bool_]] | None = None,
     ) -> None:
-        self.master, self._pricing, self._limits, self._admits = master, pricing, limits, admits
+        self.master, self.pricing, self._limits, self._admits = master, pricing, limits, admits
         self.bound = 0  # for the master's target, if that is nowhere negative
         self._centre = np.zeros(master.target.shape)
 
     def run(self, enough: Callable[[float, float], bool]) -> Iterator[float]:
         """Work until the optimum, or until its estimates from below and above are `enough`. Yields work."""
-        master, low, smoothing, misses = self.master, -math.inf, SMOOTHING * self._centre.any(), 0
+        master, low, smoothing = self.master, -math.inf, _SMOOTHING * bool(self._centre.any())
         self._centre[master.target <= 0] = -1
         while True:
             yield from master.solve()
@@ -60,19 +59,19 @@ class Generation:
             own, time = master.prices(), float(master.solution()[1].sum()) + 1
             mixed = smoothing * self._centre + (1 - smoothing) * own
             prices = np.rint(mixed * ONE).astype(np.int64)
-            gain, _ = self._pricing.best(prices)
+            gain, _ = self.pricing.best(prices)
             self.bound = max(self.bound, proved_bound(master.target, self._limits, prices, gain))
             time = master.max_time if master.time_price else min(time, master.max_time)
             if (estimate := ((prices * master.target).sum() - max(0, gain) * time) / ONE) > low:
                 low, self._centre = estimate, mixed
-            found = self._pricing.variety(0, 20 + master.rows // MOST)
+            found = self.pricing.variety(0, 20 + master.rows)
             if self._admits:
                 found = found[self._admits(found)]
             found = found[gains(found, own) > master.time_price + _LEAST_GAIN]
-            yield 300 + self._pricing.size * _STEP_US
+            yield 300 + self.pricing.size * _STEP_US + master.target.size
             if len(found):
                 master.add(found)
-                smoothing = SMOOTHING
+                smoothing = _SMOOTHING
             elif smoothing:
                 smoothing = 0
             else:

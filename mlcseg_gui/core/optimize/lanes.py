@@ -68,6 +68,17 @@ def finish(steps: Iterator[float]) -> Any:
             return end.value
 
 
+def until(done: Callable[[], bool], steps: Iterator[float]) -> Iterator[float]:
+    while not done() and (cost := next(steps, None)) is not None:
+        yield cost
+
+
+def capped(steps: Iterator[float], work: float) -> Iterator[float]:
+    while work > 0 and (cost := next(steps, None)) is not None:
+        work -= cost
+        yield cost
+
+
 class Effort(NamedTuple):
     """`work` for each lane, or else the time until a `deadline` of `time.monotonic`."""
 

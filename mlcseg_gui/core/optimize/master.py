@@ -29,7 +29,7 @@ class Master:
         self._wanted, self._timed = target > 0, max_time < UNLIMITED
         self._bixels = int(self._wanted.sum())
         self.rows = self._bixels + self._timed
-        self._spare = 100 + self.rows  # how many segments may wait outside the basis
+        self._spare = 100 + 3 * self.rows  # how many segments may wait outside the basis
         self._program = Program.empty(self.rows, self.rows + self._spare, len(target) + 1)
         self._penalty = 4.0 * target.size  # more than a unit of weight or time can ever gain
         self._program.up[self._bixels :] = 0
@@ -73,18 +73,22 @@ class Master:
 
     def solve(self) -> Iterator[float]:
         """Solve the program, yielding the work done."""
-        pivot_us = 2 + self.rows * 0.03 + self.rows**2 * 2e-4
+        p, pivot_us = self._program, 2 + self.rows * 0.07 + self.rows**2 * 2e-4
+        new = np.flatnonzero((p.status == WAITING) & (p.norms == 0))
         most = max(3, int(_SLICE_US / pivot_us))
+        for first in range(0, len(new), 5 * most):
+            simplex.measure(p, new[first : first + 5 * most])
+            yield pivot_us * len(new[first : first + 5 * most]) / 8
         # Rounding errors could make the simplex cycle. No bound relies on its result being optimal.
         for _ in range(1 + _PIVOTS_PER_INVERSION * self.rows // most):
             if self._pivots > _PIVOTS_PER_INVERSION * self.rows:
                 self._pivots = 0
                 for first in range(self.rows, len(self._edges), most):
-                    simplex.invert(self._program, first, first + most)
+                    simplex.invert(p, first, first + most)
                     yield pivot_us * most / 4
-            pivots = simplex.solve(self._program, most)
+            pivots = simplex.solve(p, most)
             self._pivots += pivots
-            yield 50 + pivot_us * (pivots + 10)
+            yield 50 + pivot_us * (pivots + 3)
             if pivots < most:
                 return
 

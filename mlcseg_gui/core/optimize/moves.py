@@ -6,7 +6,8 @@ that it touches, and only a move that is cheap enough is tested for legality.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,11 @@ from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits
 
 COUNT, CHANGE, TIME = range(3)
 
+# numba would compile a helper anew for each narrower type, and for each constant, that it is given.
+_wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
+# A move's kind is drawn from 0 to 255: the first of these that lies above, or else a new segment.
+_SHIFT, _EXCHANGE, _END_ROWS, _REWEIGH, _SPLIT = 120, 208, 240, 251, 254
 _DRAWS = 4096
 _EXPONENTIAL = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
 _STEPS = np.array([1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 2, -2, 2, -2, 3, -3])
@@ -39,7 +45,7 @@ class State(NamedTuple):
 def _below(s: State, limit: int) -> int:
     """Draw from 0 to limit - 1, with the high bits of a linear congruential generator."""
     s.random[0] = s.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.int64(s.random[0] >> np.uint64(33)) * limit) >> 31  # type: ignore[return-value]
+    return (_wide(s.random[0] >> np.uint64(33)) * limit) >> 31
 
 
 @helper
@@ -68,7 +74,7 @@ def _add(s: State, row: int, start: int, stop: int, weight: int) -> int:
 def _add_rows(s: State, k: int, first: int, end: int, weight: int) -> int:
     rise = 0
     for row in range(first, end):
-        rise += _add(s, row, np.int64(s.edges[k, LEFT, row]), np.int64(s.edges[k, RIGHT, row]), weight)
+        rise += _add(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
     return rise
 
 
@@ -103,10 +109,13 @@ def _is_legal(s: State, limits: Limits, k: int, first: int, end: int) -> bool:
 @helper
 def _shift_leaves(s: State, limits: Limits, k: int, allowance: float) -> None:
     """Move one side's leaves in a block of rows: by a step, or into line with the row next to them."""
-    draw = _below(s, 1 << 10)
+    draw = _below(s, 1 << 11)
     side, step, style = draw & 1, _STEPS[(draw >> 1) & 15], (draw >> 5) & 3
     top, bottom, edge = s.tops[k], s.ends[k], s.edges[k, side]
     size = 1 + (_below(s, limits.g2 + 2) if draw & 128 else _below(s, limits.g2))
+    if draw >= 7 << 8:  # now and then a move in proportion to the segment, or large ones would only creep
+        size += _below(s, 1 + (bottom - top) // 4)
+        step *= 1 + _below(s, 1 + s.residual.shape[1] // 16)
     first = top + _below(s, max(1, bottom - top - size + 1))
     end = min(first + size, bottom)
     line = -1
@@ -114,7 +123,7 @@ def _shift_leaves(s: State, limits: Limits, k: int, allowance: float) -> None:
         line = edge[max(first - 1, top) if step > 0 else min(end, bottom - 1)]
     weight, rise = s.weights[k] if side == RIGHT else -s.weights[k], 0
     for row in range(first, end):
-        old = np.int64(edge[row])
+        old = _wide(edge[row])
         new = line if style == 0 else old + step
         if not 0 <= new <= s.residual.shape[1]:
             return
@@ -126,7 +135,7 @@ def _shift_leaves(s: State, limits: Limits, k: int, allowance: float) -> None:
         edge[row] = line if style == 0 else edge[row] + step
     legal = _is_legal(s, limits, k, first, end)
     for row in range(first, end):
-        old, new = np.int64(s.saved[row]), np.int64(edge[row])
+        old, new = _wide(s.saved[row]), _wide(edge[row])
         if legal:
             _add(s, row, min(old, new), max(old, new), weight if new > old else -weight)
         else:
@@ -146,7 +155,7 @@ def _grow(s: State, limits: Limits, k: int, allowance: float) -> None:
     first, model = (top - size, top) if draw & 1 else (bottom, bottom - 1)
     if first < 1 or first + size > s.residual.shape[0] - 1:
         return
-    left, right = np.int64(s.edges[k, LEFT, model]), np.int64(s.edges[k, RIGHT, model])
+    left, right = _wide(s.edges[k, LEFT, model]), _wide(s.edges[k, RIGHT, model])
     if draw & 2:
         left += _below(s, right - left - limits.g1 + 1)
     if draw & 4:
@@ -161,7 +170,7 @@ def _grow(s: State, limits: Limits, k: int, allowance: float) -> None:
     if _is_legal(s, limits, k, first, first + size):
         _add_rows(s, k, first, first + size, s.weights[k])
     else:
-        _set_rows(s, k, first, first + size, np.int64(CLOSED), np.int64(-CLOSED))
+        _set_rows(s, k, first, first + size, _wide(CLOSED), _wide(-CLOSED))
         s.tops[k], s.ends[k] = top, bottom
 
 
@@ -169,7 +178,7 @@ def _grow(s: State, limits: Limits, k: int, allowance: float) -> None:
 def _price_rows(s: State, k: int, first: int, end: int, weight: int) -> int:
     rise = 0
     for row in range(first, end):
-        rise += _price(s, row, np.int64(s.edges[k, LEFT, row]), np.int64(s.edges[k, RIGHT, row]), weight)
+        rise += _price(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
     return rise
 
 
@@ -186,17 +195,17 @@ def _swap_rows(s: State, a: int, b: int, sides: int, first: int, end: int) -> No
 def _shrink(s: State, limits: Limits, k: int, allowance: float) -> None:
     """Close a segment's first or last rows."""
     size, top, bottom = 1 + _below(s, limits.g2), s.tops[k], s.ends[k]
-    first = top if _below(s, np.int64(2)) else bottom - size
+    first = top if _below(s, _wide(2)) else bottom - size
     if bottom - top - size < limits.f or _price_rows(s, k, first, first + size, -s.weights[k]) > allowance:
         return
     spare = s.totals[COUNT]
-    _swap_rows(s, k, spare, np.int64(3), first, first + size)
+    _swap_rows(s, k, spare, _wide(3), first, first + size)
     s.tops[k], s.ends[k] = (top + size, bottom) if first == top else (top, first)
     if _is_legal(s, limits, k, first, first + size):
         _add_rows(s, spare, first, first + size, -s.weights[k])
-        _set_rows(s, spare, first, first + size, np.int64(CLOSED), np.int64(-CLOSED))
+        _set_rows(s, spare, first, first + size, _wide(CLOSED), _wide(-CLOSED))
     else:
-        _swap_rows(s, k, spare, np.int64(3), first, first + size)
+        _swap_rows(s, k, spare, _wide(3), first, first + size)
         s.tops[k], s.ends[k] = top, bottom
 
 
@@ -205,8 +214,8 @@ def _remove(s: State, k: int) -> None:
     """Give the place of a segment that delivers nothing to the last one."""
     s.totals[COUNT] -= 1
     last = s.totals[COUNT]
-    _set_rows(s, k, s.tops[k], s.ends[k], np.int64(CLOSED), np.int64(-CLOSED))
-    _swap_rows(s, k, last, np.int64(3), s.tops[last], s.ends[last])
+    _set_rows(s, k, s.tops[k], s.ends[k], _wide(CLOSED), _wide(-CLOSED))
+    _swap_rows(s, k, last, _wide(3), s.tops[last], s.ends[last])
     s.tops[k], s.ends[k], s.weights[k] = s.tops[last], s.ends[last], s.weights[last]
 
 
@@ -219,7 +228,7 @@ def _has_room(s: State, limits: Limits) -> bool:
 def _reweigh(s: State, limits: Limits, a: int, b: int, allowance: float, fee: float) -> None:
     """Take weight from segment `a` and give it to `b`, where -1 stands for no segment."""
     amount = 1 + _below(s, 1 + s.weights[max(a, b)] // 6)
-    if a >= 0 and (s.weights[a] - amount < limits.min_weight or _below(s, np.int64(4)) == 0):
+    if a >= 0 and (s.weights[a] - amount < limits.min_weight or _below(s, _wide(4)) == 0):
         amount = s.weights[a]
         allowance += fee
     if a < 0 and s.totals[TIME] + amount > limits.max_time:
@@ -256,13 +265,13 @@ def _split(s: State, limits: Limits, k: int) -> None:
         s.totals[COUNT] += 1
     elif bottom - top >= 2 * limits.f and s.totals[TIME] + weight <= limits.max_time:
         cut = top + limits.f + _below(s, bottom - top - 2 * limits.f + 1)
-        _swap_rows(s, k, new, np.int64(3), cut, bottom)
+        _swap_rows(s, k, new, _wide(3), cut, bottom)
         s.ends[k], s.tops[new], s.ends[new], s.weights[new] = cut, cut, bottom, weight
         if _is_legal(s, limits, k, cut, cut) and _is_legal(s, limits, new, cut, cut):
             s.totals[COUNT] += 1
             s.totals[TIME] += weight
         else:
-            _swap_rows(s, k, new, np.int64(3), cut, bottom)
+            _swap_rows(s, k, new, _wide(3), cut, bottom)
             s.ends[k] = bottom
 
 
@@ -270,7 +279,7 @@ def _split(s: State, limits: Limits, k: int) -> None:
 def _create(s: State, limits: Limits, allowance: float) -> None:
     """Add a small rectangle."""
     rows, columns = s.residual.shape[0] - 2, s.residual.shape[1]
-    height = min(rows, max(limits.f, -(-limits.min_area // columns)) + _below(s, np.int64(2)))
+    height = min(rows, max(limits.f, -(-limits.min_area // columns)) + _below(s, _wide(2)))
     width = max(limits.g1, -(-limits.min_area // height))
     top, left = 1 + _below(s, rows - height + 1), _below(s, columns - width + 1)
     left, right = min(left, limits.last_left), max(left + width, limits.first_right)
@@ -296,14 +305,14 @@ def _exchange(s: State, limits: Limits, a: int, b: int, allowance: float) -> Non
     low, high = max(s.tops[a], s.tops[b]), min(s.ends[a], s.ends[b])
     if low > high:
         return
-    first, sides = low + _below(s, high - low + 1), _below(s, np.int64(4))
+    first, sides = low + _below(s, high - low + 1), _below(s, _wide(4))
     tails = sides == 0 or first == high
     end = max(s.ends[a], s.ends[b]) if tails else first + 1 + _below(s, high - first)
     sides = 3 if tails else sides
     if s.weights[a] != s.weights[b]:
         rise, surplus = 0, s.weights[a] - s.weights[b]
         for row in range(first, end):
-            rise += _trade(s, a, b, sides, row, surplus, np.bool_(False))
+            rise += _trade(s, a, b, sides, row, surplus, _wide(0))
         if rise > allowance:
             return
     _swap_rows(s, a, b, sides, first, end)
@@ -317,7 +326,7 @@ def _exchange(s: State, limits: Limits, a: int, b: int, allowance: float) -> Non
     ):
         if s.weights[a] != s.weights[b]:
             for row in range(first, end):
-                _trade(s, b, a, sides, row, s.weights[a] - s.weights[b], np.bool_(True))
+                _trade(s, b, a, sides, row, s.weights[a] - s.weights[b], _wide(1))
         if joined >= 0:
             s.totals[TIME] -= s.weights[joined]
             _remove(s, joined)
@@ -328,14 +337,14 @@ def _exchange(s: State, limits: Limits, a: int, b: int, allowance: float) -> Non
 
 
 @helper
-def _trade(s: State, a: int, b: int, sides: int, row: int, surplus: int, apply: bool) -> int:
+def _trade(s: State, a: int, b: int, sides: int, row: int, surplus: int, apply: int) -> int:
     """Price, or make, the change in one row when `surplus` weight takes the edges of `b` for those of `a`."""
-    old_left, old_right = np.int64(s.edges[a, LEFT, row]), np.int64(s.edges[a, RIGHT, row])
-    left = np.int64(s.edges[b, LEFT, row]) if sides & 1 else old_left
-    right = np.int64(s.edges[b, RIGHT, row]) if sides & 2 else old_right
+    old_left, old_right = _wide(s.edges[a, LEFT, row]), _wide(s.edges[a, RIGHT, row])
+    left = _wide(s.edges[b, LEFT, row]) if sides & 1 else old_left
+    right = _wide(s.edges[b, RIGHT, row]) if sides & 2 else old_right
     rise = 0
     for column in range(min(left, old_left), max(right, old_right)):
-        added = surplus * (np.int64(left <= column < right) - np.int64(old_left <= column < old_right))
+        added = surplus * (_wide(left <= column < right) - _wide(old_left <= column < old_right))
         rest = s.residual[row, column]
         rise += abs(rest - added) - abs(rest)
         if apply:
@@ -346,9 +355,7 @@ def _trade(s: State, a: int, b: int, sides: int, row: int, surplus: int, apply: 
 
 
 @kernel
-def anneal(
-    s: State, best: State, limits: Limits, moves: int, hot: float, cold: float, fee: float, mix: Matrix
-) -> None:
+def anneal(s: State, best: State, limits: Limits, moves: int, hot: float, cold: float, fee: float) -> None:
     """Try `moves` moves while cooling from `hot` to `cold`, and keep the best plan seen in `best`.
 
     `fee` is what a segment counts for, in units of total change.
@@ -357,24 +364,24 @@ def anneal(
     for done in range(0, moves, stretch):
         temperature = hot * (cold / hot) ** (done / moves)
         for _ in range(stretch):
-            allowance = temperature * _EXPONENTIAL[_below(s, np.int64(_DRAWS))]
-            count, kind = s.totals[COUNT], _below(s, np.int64(256))
+            allowance = temperature * _EXPONENTIAL[_below(s, _wide(_DRAWS))]
+            count, kind = s.totals[COUNT], _below(s, _wide(256))
             k, other = _below(s, count), _below(s, count)
-            if count == 0 or kind >= mix[5]:
+            if count == 0 or kind >= _SPLIT:
                 if _has_room(s, limits):
                     _create(s, limits, allowance - fee)
-            elif kind < mix[0]:
+            elif kind < _SHIFT:
                 _shift_leaves(s, limits, k, allowance)
-            elif kind < mix[1]:
+            elif kind < _EXCHANGE:
                 if k != other:
                     _exchange(s, limits, k, other, allowance)
-            elif kind < mix[2]:
+            elif kind < _END_ROWS:
                 if kind & 1:
                     _grow(s, limits, k, allowance)
                 else:
                     _shrink(s, limits, k, allowance)
-            elif kind < mix[3]:
-                style = _below(s, np.int64(3))
+            elif kind < _REWEIGH:
+                style = _below(s, _wide(3))
                 if k != other or style:
                     _reweigh(s, limits, -1 if style == 1 else k, -1 if style == 2 else other, allowance, fee)
             elif allowance > fee and _has_room(s, limits):

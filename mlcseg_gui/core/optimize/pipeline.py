@@ -106,7 +106,7 @@ def _part(monitor: Monitor, start: float, end: float) -> Monitor:
 
 
 class _Reporter:
-    """Called in each round. What it records depends on the rounds alone, and only the telling on the clock."""
+    """Called in each round. What it records depends on the rounds alone, and only its telling on time."""
 
     def __init__(self, record: Record, monitor: Monitor) -> None:
         self.record, self._monitor = record, monitor

@@ -73,6 +73,10 @@ def closed_edges(count: int, rows: int) -> Edges:
     return edges
 
 
+def areas(edges: Edges) -> Matrix:
+    return np.maximum(edges[:, RIGHT] - edges[:, LEFT], 0).sum(axis=1)
+
+
 def segments_of(edges: Edges, weights: Matrix) -> Iterator[Segment]:
     for shape, weight in zip(edges, weights.tolist(), strict=True):
         rows = np.flatnonzero(shape[LEFT] != CLOSED)

@@ -2,40 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+
+import numpy as np
 
 from mlcseg_gui.core.optimize import automaton
-from mlcseg_gui.core.optimize.annealing import COLD, cool
+from mlcseg_gui.core.optimize.annealing import COLD, FIRST_WORK, WARM, cool, is_tight
 from mlcseg_gui.core.optimize.best_segment import BestSegments
-from mlcseg_gui.core.optimize.dive import dive
+from mlcseg_gui.core.optimize.chain import Chain
+from mlcseg_gui.core.optimize.dive import admissible, dive, rounded
+from mlcseg_gui.core.optimize.fitting import fitted
 from mlcseg_gui.core.optimize.generation import SLACK, Generation
-from mlcseg_gui.core.optimize.lanes import Lane
+from mlcseg_gui.core.optimize.lanes import Lane, capped
 from mlcseg_gui.core.optimize.master import Master
+from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits
+from mlcseg_gui.core.optimize.thinning import squeezed
 
-MOST_BIXELS = 1200  # that want something; the simplex holds the square of this
-_MOST_NODES = 700_000
+MOST_BIXELS = 2000  # that want something; the simplex holds a square matrix of this side
+_MOST_NODES, _MOST_NODES_BY_ROWS = 400_000, 20_000_000  # of an automaton
+_NARROW = 30  # columns, up to which the automaton for g2 = 2 is cheap enough to start with
+_SEED_PLANS, _SEED_HEAT = 60, 0.45
+_SHORT_DIVE_US = 300_000
 
 
 def prove(lane: Lane) -> Iterator[float]:
-    """Raise the bound with ever more exact automata, and dive. Ends when neither can help any more."""
-    if lane.standing.proved or (lane.target > 0).sum() > MOST_BIXELS:
+    """Raise the bound with ever more exact automata, and then dive for as long as the budget suits that."""
+    (rows, columns), g2 = lane.target.shape, lane.limits.g2
+    if (lane.target > 0).sum() > MOST_BIXELS:
         return
-    master, pricing = Master(lane.target, lane.limits.max_time, lane.random), None
-    for memory in range(min(1, lane.limits.g2 - 1), lane.limits.g2):
-        built = yield from automaton.build(lane.target.shape[1], lane.limits, memory, _MOST_NODES)
+    generation, most_nodes = None, min(_MOST_NODES, _MOST_NODES_BY_ROWS // rows)
+    # The bound is to hold for any number, weight and area of segments.
+    limits = lane.limits._replace(max_segments=UNLIMITED, min_weight=1, min_area=1)
+    for memory in range(min(g2 - 1, columns <= _NARROW), g2):
+        built = yield from automaton.build(columns, limits, memory, most_nodes)
         if built is None:
             break
-        pricing = BestSegments(built, lane.target.shape)
-        master = Master(lane.target, lane.limits.max_time, lane.random)
+        master = generation.master if generation else (yield from _seeded_master(lane, limits))
+        master.ban(~admissible(master.pool, limits))
         master.add(lane.standing.plan.edges)
-        generation = Generation(master, pricing, lane.limits)
+        generation = Generation(master, BestSegments(built, (rows, columns)), limits)
         for cost in generation.run(lambda low, high: lane.standing.bound >= high - SLACK):
             lane.standing = lane.standing.with_bound(generation.bound, "columns")
             yield cost
-    while pricing and not lane.standing.proved:
-        plan = yield from dive(master, pricing, lane.limits, lane.standing.bound, lane.random)
-        start = lane.offer(plan)
-        if not lane.standing.proved:
-            yield from cool(lane, start, 100 * lane.target.size, 0.25, COLD)
-        if start.total_change > plan.total_change:
-            return
+        yield from capped(_dive(lane, generation), _SHORT_DIVE_US)
+    while generation and lane.limits.min_weight == 1 and not is_tight(lane, lane.standing.plan):
+        for _ in range(3):  # on smooth fields a dive is slow, and this is often enough
+            start = fitted(rounded(generation.master, lane.limits, lane.random), lane.limits)
+            yield from cool(lane, start, 2 * FIRST_WORK * lane.target.size, WARM)
+        for _ in range(3):
+            yield from _dive(lane, generation)
+
+
+def _seeded_master(lane: Lane, limits: Limits) -> Generator[float, None, Master]:
+    """Start the pool with the segments of a warm chain. On smooth fields they save most of the pivots."""
+    master, size = Master(lane.target, limits.max_time, lane.random), lane.target.size
+    chain = Chain(lane.standing.plan, limits, lane.random)
+    yield from chain.cool(FIRST_WORK * size / 2, _SEED_HEAT, COLD)
+    seeds = [chain.best().edges]
+    for _ in range(_SEED_PLANS):
+        yield from chain.cool(size, _SEED_HEAT, _SEED_HEAT)
+        seeds.append(chain.shapes())
+    shapes = np.array(list({shape.tobytes(): shape for edges in seeds for shape in edges}.values()), np.int16)
+    for first in range(0, len(shapes), 100 + master.rows):
+        master.add(shapes[first : first + 100 + master.rows])
+        yield from master.solve()
+    return master
+
+
+def _dive(lane: Lane, generation: Generation) -> Iterator[float]:
+    plan = yield from dive(generation, lane.limits, lane.standing.bound, lane.random)
+    while 1 < lane.limits.max_segments < len(plan.weights) <= 2.5 * lane.limits.max_segments:
+        plan = yield from squeezed(lane, plan)
+    yield from cool(lane, lane.offer(plan), FIRST_WORK * lane.target.size / 2, WARM)

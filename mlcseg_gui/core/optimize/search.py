@@ -9,7 +9,7 @@ import numpy as np
 from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.optimize.annealing import wander
-from mlcseg_gui.core.optimize.lanes import Effort, Lane, Standing, race
+from mlcseg_gui.core.optimize.lanes import Effort, Lane, Standing, race, until
 from mlcseg_gui.core.optimize.problem import Limits, Plan
 from mlcseg_gui.core.optimize.proving import prove
 
@@ -34,7 +34,7 @@ def search(
 
     def second(lane: Lane) -> Iterator[float]:
         if proving:
-            yield from prove(lane)
+            yield from until(lambda: lane.standing.proved, prove(lane))
         yield from wander(lane, lane.standing.plan)
 
     lanes = [Lane(standing, limits, random) for random in np.random.default_rng(seed).spawn(2)]

@@ -154,6 +154,13 @@ def _choose_leaving(p: Program, sign: float, profit: float) -> int:
 
 
 @kernel
+def measure(p: Program, variables: Matrix) -> None:
+    """Find the lengths of the edges of new variables."""
+    for variable in variables:
+        p.norms[variable] = _find_direction(p, variable)
+
+
+@kernel
 def solve(p: Program, most_pivots: int) -> int:
     """Take steps until the basis is optimal, or `most_pivots` of them, and return their number."""
     rows = len(p.basis)
@@ -169,9 +176,6 @@ def solve(p: Program, most_pivots: int) -> int:
         for i in range(rows):
             dual += p.inverse[j, i] * p.slopes[i]
         p.duals[j], p.sums[j + 1, 0], p.sums[j + 1, 1] = dual, p.sums[j, 0] + dual, 0.0
-    for variable in range(len(p.status)):
-        if p.status[variable] == WAITING and p.norms[variable] == 0:
-            p.norms[variable] = _find_direction(p, variable)
     norm = 0.0
     for pivots in range(most_pivots + 1):
         entering = _choose_entering(p, norm)
