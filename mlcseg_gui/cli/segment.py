@@ -10,34 +10,29 @@ from typing import Any
 import click
 
 from mlcseg_gui.cli import options
-from mlcseg_gui.cli.batch import Batch, Outcome
+from mlcseg_gui.cli.batch import Batch, Line, Outcome
 from mlcseg_gui.cli.output import check_output, write_output
 from mlcseg_gui.cli.paths import check_not_input
 from mlcseg_gui.cli.terminal import BAD_INPUT, complain, note
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.result import Result
+from mlcseg_gui.files.atomic import write_atomically
+from mlcseg_gui.files.csv_tables import figures_csv
 
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @options.settings_option
 @options.parameter_options
+@options.machine_options
 @options.method_options
 @options.file_options
 @options.json_option
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    metavar="PATH",
-    multiple=True,
-    type=Path,
-    help="Write the results in the format that the extension names. May be repeated.",
-)
+@options.output_option("Write the results in the format that the extension names. May be repeated.")
 def command(files: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **values: Any) -> int:
     """Segment each FILE and print a table. FILE may be a sample's name or a folder.
 
-    Time is the sum of the weights. No legal plan has a total change below Bound.
+    Time is the sum of the weights. No legal plan has a total change below Bound. Several fields also
+    get their means, with the total change after each step.
     """
     return segment_files(files, options.Request.from_options(values), as_json=as_json, outputs=outputs)
 
@@ -53,35 +48,44 @@ def segment_files(
     if asked and asked.method != "optimized" and (asked.seed or asked.time_limit):
         note(f"--seed and --time-limit do not affect the method {asked.method}.")
     batch = Batch(files, request)
-    waiting: list[Outcome] = []
+    waiting: list[Line] = []
     try:
-        for outcome in batch:
+        for line in batch:
             if as_json and not outputs:
-                _show([outcome.result], as_json)
+                _show([line], as_json)
             else:  # files come first, so that a closed pipe cannot lose them
-                waiting.append(outcome)
+                waiting.append(line)
         written = [_write(path, waiting) for path in outputs]
     finally:  # after Ctrl-C too
-        _show([outcome.result for outcome in waiting], as_json)
+        _show(waiting, as_json)
     return BAD_INPUT if batch.failed or not all(written) else 0
 
 
-def _write(path: Path, outcomes: Sequence[Outcome]) -> bool:
+def _write(path: Path, lines: Sequence[Line]) -> bool:
+    outcomes = [line for line in lines if isinstance(line, Outcome)]
     try:
         if not outcomes:
             raise InputError("There is no result to write.")
-        write_output(path, outcomes)
+        if path.suffix.lower() == ".csv" and len(outcomes) < len(lines):  # no other format can mark a failure
+            write_atomically(
+                path, figures_csv([line.result if isinstance(line, Outcome) else line for line in lines])
+            )
+        else:
+            write_output(path, outcomes)
     except InputError as error:
         complain(str(error) if path.name in str(error) else f"{path}: {error}")
         return False
     return True
 
 
-def _show(results: Sequence[Result], as_json: bool) -> None:
+def _show(lines: Sequence[Line], as_json: bool) -> None:
+    results = [line.result for line in lines if isinstance(line, Outcome)]
     if as_json:
         for result in results:
             click.echo(json.dumps(result.to_dict()))
     elif results:
-        from mlcseg_gui.cli.table import print_results  # Rich takes a while to load
+        from mlcseg_gui.cli.means import print_means  # Rich takes a while to load
+        from mlcseg_gui.cli.table import print_results
 
-        print_results(results)
+        print_results([line.result if isinstance(line, Outcome) else line for line in lines])
+        print_means(lines)

@@ -16,14 +16,23 @@ from mlcseg_gui.cli.terminal import printable
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.validator import RULES, violations
+from mlcseg_gui.files.csv_tables import Failure
 
 NARROWEST_NAME = 10
 COLUMN_GAP = 2
 
 
-def print_results(results: Sequence[Result]) -> None:
+def print_results(lines: Sequence[Result | Failure]) -> None:
+    """Print a row for each line, of which at least one is a result. A failure's reason was told before."""
+    results = [line for line in lines if isinstance(line, Result)]
     methods = dict.fromkeys(result.method for result in results)
-    rows = [_cells(result) for result in results]
+    failed = dict.fromkeys(_cells(results[0]), "-") | {"Total change": "failed"}
+    rows = [
+        _cells(line)
+        if isinstance(line, Result)
+        else failed | {"Field": line.name, "Setting": line.setting or "-"}
+        for line in lines
+    ]
     for row in rows:
         if len(methods) == 1:
             del row["Method"]

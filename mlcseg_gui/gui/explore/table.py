@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from mlcseg_gui.gui.explore.words import WAITING
@@ -62,7 +62,6 @@ class Table(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(240, 80)
         self.rows.picked.connect(self.picked)
-        self.rows.doubleClicked.connect(lambda index: self._open(index.row()))
         if pickable:
             self.rows.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
 
@@ -70,14 +69,10 @@ class Table(QWidget):
         """Show `count` lines. The arrow keys go on from `current`, where one is given."""
         self.count, self.line = count, line
         self.rows.set_count(count)
-        if current is not None and current != self._current and current != self.rows.currentIndex().row():
+        if current is not None and (current != self._current or not self.rows.currentIndex().isValid()):
             self.rows.show_row(current)
         self._current = current
         self.header.update()
-
-    def _open(self, place: int) -> None:
-        if self.line(place).marked:  # or the first click loaded nothing
-            self.opened.emit()
 
     def boxes(self, rect: QRectF) -> list[QRectF]:
         """Return the box of each column in a line."""
@@ -127,6 +122,11 @@ class _Rows(PaintedList):
             for each, cell in zip(self._table.columns, line.cells, strict=False)
         )
         return "\n".join(filter(None, (", ".join(cells), line.problem, line.tip)))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        # By the line that the first click chose, since that may have moved the lines, or loaded nothing.
+        if (row := self.currentIndex().row()) >= 0 and self._table.line(row).marked:
+            self._table.opened.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
