@@ -2,5 +2,6 @@
 
 COMMANDS = {
     "segment": "Segment files and print a table.",
+    "audit": "Judge an RT Plan's own apertures by the constraints.",
     "samples": "List the samples; a name serves as FILE.",
 }

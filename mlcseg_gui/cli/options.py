@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from mlcseg_gui.core.constraints import PAPER_SETTINGS, PARAMETERS, Constraints, parse_setting
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.field import MAX_SIDE, Field
+from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_SIDE, Field
+from mlcseg_gui.core.machine import Machine, apply, convert, whole_bixels
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import Budget, Options
-from mlcseg_gui.files.source import Sampling
+from mlcseg_gui.files.machines import find_machine
+from mlcseg_gui.files.source import Entry, Sampling, Source
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,6 +49,10 @@ parameter_options = _together(
     _whole("--g2", help="The least open or covered run down a column, in rows."),
     _whole("--f", help="The least height of a segment, in rows."),
 )
+machine_options = _together(
+    click.option("--machine", metavar="NAME", help="Take the limits from a machine profile, such as paper."),
+    click.option("--min-size-mm", metavar="MM[xMM]", help="g1 and f in mm: one size, or width x height."),
+)
 method_options = _together(
     click.option(
         "--method",
@@ -72,11 +80,15 @@ file_options = _together(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each result.")
 
 
+def output_option(help: str) -> Callable[[Any], Any]:
+    return click.option("-o", "--output", "outputs", metavar="PATH", multiple=True, type=Path, help=help)
+
+
 @dataclass(frozen=True)
 class Request:
     """What the options ask for. None, or nothing in `parameters` and `choice`, means not given.
 
-    `choice` holds --beam, --sheet and --array.
+    `choice` holds --beam, --sheet and --array, and `min_size_mm` is a width and a height.
     """
 
     settings: tuple[str | None, ...]
@@ -84,6 +96,8 @@ class Request:
     options: Options | None
     sampling: Sampling
     choice: Mapping[str, Any]
+    machine: Machine | None
+    min_size_mm: tuple[float, float] | None
 
     @classmethod
     def from_options(cls, values: Mapping[str, Any]) -> Request:
@@ -106,19 +120,71 @@ class Request:
         if budget and method.get("method") != "optimized":
             flag = "--" + next(iter(budget)).replace("_", "-")
             raise InputError(f"Only the optimiser can keep to {flag}. Use it with --method optimized.")
-        return cls(settings, parameters, options, Sampling(**sampling), given("beam", "sheet", "array"))
+        if values.get("min_size_mm") is not None and settings != (None,):
+            raise InputError("--setting and --min-size-mm both give g1 and f. Give one of them.")
+        machine = None if values.get("machine") is None else find_machine(values["machine"])
+        choice, min_size = given("beam", "sheet", "array"), _min_size(values.get("min_size_mm"))
+        return cls(settings, parameters, options, Sampling(**sampling), choice, machine, min_size)
 
     @property
     def changes_nothing(self) -> bool:
         """Whether a stored result answers the request as it is."""
         asked = self.settings != (None,) or self.parameters or self.options or self.sampling != Sampling()
-        return not asked
+        return not (asked or self.machine or self.min_size_mm)
+
+    def field(self, source: Source, entry: Entry) -> Field:
+        """Make an entry's field. A machine gives its leaves to a file with none, and may pad the field."""
+        machine, sampling = self.machine, self.sampling
+        if machine is None:
+            return entry.make(sampling)
+        if sampling.leaf_mm is None and source.plan is None and entry.stored is None:
+            sampling = replace(sampling, leaf_mm=machine.leaf_mm)
+        # Other options may override the minimum sizes, so whether they fit is left to `constraints`.
+        return apply(Machine(machine.name, machine.leaf_mm, machine.reach_mm), entry.make(sampling))[0]
+
+    def min_sizes(self, field: Field) -> dict[str, int]:
+        """Return what --min-size-mm makes of g1 and f on this field's bixels."""
+        if self.min_size_mm is None:
+            return {}
+        width, height = self.min_size_mm
+        return {
+            "g1": whole_bixels(width, field.column_widths_mm),
+            "f": whole_bixels(height, field.row_heights_mm),
+        }
 
     def constraints(self, field: Field, setting: str | None, stored: Constraints | None) -> Constraints:
-        """Return the constraints for a field: single values over the setting, over stored or default ones."""
-        values = {} if stored is None else stored.to_dict()
-        values |= {} if setting is None else parse_setting(setting)
-        return Constraints.for_shape(field.shape, **(values | dict(self.parameters)))
+        """Return a field's constraints.
+
+        Single values override the setting or minimum size, those the machine, and that what is stored.
+        """
+        usual = {} if stored is None else stored.to_dict()
+        given = (self.min_sizes(field) if setting is None else parse_setting(setting)) | dict(self.parameters)
+        if self.machine is None and self.min_size_mm is None:
+            return Constraints.for_shape(field.shape, **(usual | given))
+        if self.machine is not None:
+            usual = convert(self.machine, field)[1]
+        if usual:  # g2 cannot exceed f, and the one that was not asked for gives way
+            usual["f"] = max(usual["f"], given.get("g2", 1))
+            usual["g2"] = min(usual["g2"], given.get("f", usual["f"]))
+        try:
+            return Constraints.for_shape(field.shape, **(usual | given))
+        except InputError as error:
+            raise InputError(f"With the limits in mm as whole bixels, {error}") from None
+
+
+def _min_size(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        sizes = [float(size) for size in re.split("[xX×]", text)]
+    except ValueError:
+        sizes = []
+    if len(sizes) not in (1, 2) or not all(0 < size <= LARGEST_BIXEL_MM for size in sizes):
+        raise InputError(
+            f"--min-size-mm {text!r} is not a size of up to {LARGEST_BIXEL_MM:g} mm. "
+            "Give one number, as in 28, or a width and a height, as in 20x30."
+        )
+    return sizes[0], sizes[-1]
 
 
 def _settings(text: str | None) -> tuple[str | None, ...]:

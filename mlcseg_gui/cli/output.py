@@ -4,16 +4,54 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mlcseg_gui.cli.batch import Outcome
+from mlcseg_gui.cli.desktop import require_qt
 from mlcseg_gui.cli.paths import check_target
+from mlcseg_gui.cli.terminal import note, progress_bar
 from mlcseg_gui.files.writing import WRITERS, write_results
+from mlcseg_gui.gui.export.table import EXPORTS, Order, write_export
+
+if TYPE_CHECKING:
+    from mlcseg_gui.core.check import Tolerances
 
 
 def check_output(path: Path) -> None:
     """Refuse, before the work, a path that could not be written after it."""
-    check_target(path, WRITERS)
+    check_target(path, [*WRITERS, *EXPORTS])
+    if path.suffix.lower() in EXPORTS:
+        require_qt(offscreen=True)
 
 
 def write_output(path: Path, outcomes: Sequence[Outcome]) -> None:
-    write_results(path, [outcome.result for outcome in outcomes], [outcome.origin for outcome in outcomes])
+    """Write one file, or numbered ones where the format holds a single result."""
+    results, export = [outcome.result for outcome in outcomes], EXPORTS.get(path.suffix.lower())
+    if export is None:
+        write_results(path, results, [outcome.origin for outcome in outcomes])
+    elif export.holds_several:
+        _paint(path, Order(results, tolerances=_stored_tolerances(outcomes)))
+    elif len(results) == 1:
+        _paint(path, Order(results))
+    else:
+        for number, result in enumerate(results, 1):
+            numbered = path.with_stem(f"{path.stem}-{number:0{len(str(len(results)))}}")
+            _paint(numbered, Order([result]))
+            note(f"{numbered}: {result.field.name} at {result.constraints.setting}")
+
+
+def _paint(path: Path, order: Order) -> None:
+    with progress_bar(path.name) as monitor:
+        write_export(monitor, path, order)
+
+
+def _stored_tolerances(outcomes: Sequence[Outcome]) -> Tolerances | None:
+    """Return the tolerances that were set in the window, if all results come from one workspace."""
+    from mlcseg_gui.core.check import Tolerances
+
+    source, entry = outcomes[0].origin
+    if entry.stored is not None and all(outcome.origin[0] is source for outcome in outcomes):
+        match entry.stored.view:
+            case {"check": {"tolerances": values}}:
+                return Tolerances.from_dict(values)
+    return None

@@ -29,10 +29,16 @@ def paint_tile_title(
         paint_icon(painter, sign, "warning", theme.danger)
         rect.setLeft(sign.right() + 0.15 * side)
     colour = theme.text if legal else theme.danger
-    rect.setLeft(rect.left() + paint_text(painter, rect, f"{number}:", colour, size=size, bold=True))
-    rect.setLeft(rect.left() + 0.3 * size * rect.height())
-    if painter.fontMetrics().horizontalAdvance(weight) * 0.88 * size < rect.width():
-        paint_text(painter, rect, weight, theme.muted, size=size)
+    both = painter.fontMetrics().horizontalAdvance(f"{number}: {weight}") * size < rect.width()
+    taken = paint_text(painter, rect, f"{number}{':' * both}", colour, size=size, bold=True)
+    if both:
+        paint_text(
+            painter,
+            rect.adjusted(taken + 0.25 * size * rect.height(), 0, 0, 0),
+            weight,
+            theme.muted,
+            size=size,
+        )
 
 
 def paint_silhouette(painter: QPainter, rect: QRectF, field: Field, aperture: Aperture, theme: Theme) -> None:

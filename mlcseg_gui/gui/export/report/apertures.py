@@ -29,7 +29,7 @@ from mlcseg_gui.gui.wording import count, field_notes
 
 MOST_LISTED = 500
 MOST_WITH_LEAVES = 9
-TILES_ACROSS = {2: 2, MOST_WITH_LEAVES: 3, 25: 5, 48: 6, MOST_LISTED: 9}  # by the most that are listed
+TILES_ACROSS = {2: 2, MOST_WITH_LEAVES: 3, 25: 5, 48: 6, MOST_LISTED: 8}  # by the most that are listed
 MOST_VIOLATIONS = 40
 BEYOND_MM = 1e4  # where a jaw stands that the machine does not have
 
@@ -48,6 +48,10 @@ def aperture_blocks(assessment: Assessment) -> Iterator[Block]:
                 f"Of {count(total, noun)}, {len(listed)} are shown: illegal before legal, heavy before light."
             )
             yield paragraph(f"{text} The verdict is on all of them.", bold=True, leads=True)
+        key = f"Each has its number and its {'weight' if assessment.measures.mu is None else 'meterset'}."
+        if assessment.measures.illegal_segments:
+            key += " An illegal one has a warning sign, and the bixels at fault are red."
+        yield paragraph(key, THEME.muted, leads=True)
         yield from _sheet(assessment, listed)
         yield heading("Their measures")
         yield from _measures(listed)
@@ -76,7 +80,7 @@ def aperture_breaks(aperture: Aperture, rule: str) -> bool:
 
 
 def _ranked(apertures: Sequence[Aperture]) -> list[Numbered]:
-    return sorted(enumerate(apertures, 1), key=lambda pair: (pair[1].legal, -pair[1].weight))
+    return sorted(enumerate(apertures, 1), key=lambda pair: (pair[1].legal, -round(pair[1].weight, 9)))
 
 
 def _weight(aperture: Aperture) -> str:

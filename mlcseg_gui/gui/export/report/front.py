@@ -183,7 +183,9 @@ def _steps(result: Result) -> Iterator[Block]:
         Bar(step_text(step.name).short, step.total_change, THEME.faint) for step in result.steps
     )
     bars = [*earlier, last._replace(colour=THEME.accent)]
-    yield bar_chart(bars, 7 * LINE, line=result.lower_bound, places=7)
+    yield bar_chart(
+        bars, (7 if any(bar.value for bar in bars) else 2) * LINE, line=result.lower_bound, places=7
+    )
     if result.lower_bound is None:
         yield paragraph("Lower bound: not applicable to this plan.", THEME.muted)
     else:

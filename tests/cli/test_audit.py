@@ -1,0 +1,162 @@
+import csv
+import json
+from itertools import pairwise
+from pathlib import Path
+
+import pydicom
+import pytest
+
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.files.machines import save_machine
+from tests.cli.process import run_process
+from tests.gui.export.plans import needs_poppler, pages_of
+from tests.plans import beam, encoded, plan, point, still
+from tests.reference import DATA, needs_shared
+
+SQUARE, SLIT = [(0, 40)] * 4, [(0, 40), (0, 10), (0, 40), (0, 40)]
+
+
+def write_plan(*beams, name="plan.dcm", **values):
+    Path(name).write_bytes(encoded(plan(*beams, **values)))
+    return name
+
+
+def lines(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def open_rows(apertures):
+    """An audit leaves out the rows that never open."""
+    return [[span for span in each["leaves"] if span] for each in apertures]
+
+
+@needs_shared
+def test_the_pinnacle_plan_audits_with_its_own_aperture_counts_and_mu(mlcseg):
+    path = DATA / "dicom" / "pinnacle_step_and_shoot.dcm"
+    dataset = pydicom.dcmread(path, force=True)
+    references = [each for group in dataset.FractionGroupSequence for each in group.ReferencedBeamSequence]
+    metersets = {each.ReferencedBeamNumber: each.get("BeamMeterset") for each in references}
+    beams = {each.BeamNumber: each for each in dataset.BeamSequence}
+    run = mlcseg("audit", path, "--json")
+    assert (run.status, len(lines(run.out))) == (1, 26)
+    for audit in lines(run.out):
+        weights = [each.CumulativeMetersetWeight for each in beams[audit["beam"]].ControlPointSequence]
+        shares = [(after - before) / weights[-1] for before, after in pairwise(weights) if after > before]
+        expected = [share * metersets[audit["beam"]] for share in shares]
+        assert [aperture["mu"] for aperture in audit["apertures"]] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("setting", "stricter"), [("221", "442"), ("331", "552"), ("442", "884")])
+@pytest.mark.parametrize(
+    "field",
+    [
+        "breast",
+        "breast-boost",
+        "breast-valley",
+        *(pytest.param(DATA / "clinical" / f"case{n}_beam{n}.csv", marks=needs_shared) for n in (1, 2, 3)),
+    ],
+)
+def test_our_own_plan_passes_at_its_setting_and_fails_at_a_stricter_one(mlcseg, field, setting, stricter):
+    (result,) = lines(mlcseg("segment", field, "--setting", setting, "--json", "-o", "own.dcm").out)
+    reach = "--bl", result["constraints"]["b_l"], "--br", result["constraints"]["b_r"]
+    run = mlcseg("audit", "own.dcm", "--setting", setting, *reach, "--json")
+    assert run.status == 0
+    assert open_rows(lines(run.out)[0]["apertures"]) == open_rows(result["segments"])
+    assert mlcseg("audit", "own.dcm", "--setting", stricter, *reach).status == 1
+
+
+def test_the_table_has_each_beam_and_the_reason_for_each_that_is_skipped(mlcseg):
+    beams = still(SQUARE), still(SLIT, number=2), still(SQUARE, number=3)
+    run = mlcseg("audit", write_plan(*beams, groups=[{1: 100, 2: 50}]))
+    text = " ".join(run.out.split())
+    assert run.status == 1
+    assert "1 10 × 10 442 - - 1 0 100.0 0.0% 2 10 × 10 442 - - 1 1 50.0 100.0%" in text
+    assert "Skipped: Beam 3 has no meterset" in text
+    assert "Illegal apertures: 1 of 2. By rule: minimum opening 1" in text
+    assert "leaf pair 2: (iii) Row 3 is open over 1 bixel" in mlcseg("audit", "plan.dcm", "--beam", 2).out
+    assert mlcseg("audit", "plan.dcm", "--beam", 1).status == 0
+
+    run = mlcseg("audit", "plan.dcm", "--json")
+    assert [audit["beam"] for audit in lines(run.out)] == [1, 2]
+    assert "beam 3: skipped. Beam 3 has no meterset" in run.err
+
+
+def test_a_finer_grid_is_stated_and_limits_in_mm_follow_it(mlcseg):
+    write_plan(still([(0, 26)] * 4))
+    assert mlcseg("audit", "plan.dcm", "--min-size-mm", 28).status == 0  # 26 mm open three columns of 10
+    run = mlcseg("audit", "plan.dcm", "--min-size-mm", 28, "--bixel-mm", 1)
+    assert run.status == 1
+    assert "26 columns of 1 mm" in run.out
+    assert "g1 asks for 28" in run.out
+    assert mlcseg("audit", "plan.dcm", "--min-size-mm", "26x40", "--bixel-mm", 1).status == 0
+
+
+def test_overtravel_is_judged_only_when_a_limit_or_a_machine_gives_one(mlcseg):
+    write_plan(beam([point(0, MLCX=[(0, 10)] * 2), point(1), point(1, MLCX=[(90, 100)] * 2), point(4)]))
+    save_machine(Machine("Short reach", 10, reach_mm=50))
+    assert mlcseg("audit", "plan.dcm", "--setting", 111).status == 0
+    for limit in (("--setting", 111, "--bl", 9), ("--machine", "short reach")):
+        run = mlcseg("audit", "plan.dcm", *limit, "--json")
+        rules = [{fault["rule"] for fault in each["violations"]} for each in lines(run.out)[0]["apertures"]]
+        assert (run.status, rules) == (1, [set(), {"i"}])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["wedge"], "no DICOM RT Plan"),
+        (["missing.dcm"], "missing.dcm"),
+        (["plan.dcm", "--beam", 9], "no beam '9'. Choose one of"),
+        (["plan.dcm", "--beam", 2], "nothing to audit. Beam 2 has no meterset"),
+        (["plan.dcm", "--setting", "all"], "one setting"),
+        (["plan.dcm", "--machine", "other"], "no machine 'other'. Choose one of 'paper'"),
+        (["plan.dcm", "--min-size-mm", "3cm"], "as in 28"),
+        (["plan.dcm", "--min-size-mm", "nan"], "as in 28"),
+        (["plan.dcm", "--min-size-mm", 28, "--setting", 442], "Give one of them"),
+        (["plan.dcm", "-o", "x.png"], "Use .json, .csv, .pdf"),
+        (["plan.dcm", "--bixel-mm", 0.05, "-o", "x.json"], "larger bixels"),
+    ],
+)
+def test_bad_input_ends_with_status_2_and_its_cause(mlcseg, arguments, message):
+    write_plan(still(SQUARE), still(SQUARE, number=2), groups=[{1: 100}])
+    run = mlcseg("audit", *arguments, "--json")
+    assert (run.status, run.out) == (2, "")
+    assert message in run.err
+    assert [path.name for path in Path().iterdir()] == ["plan.dcm"]
+
+
+def test_a_bad_file_or_beam_does_not_stop_the_others(mlcseg):
+    write_plan(still([(-200, 200)] * 4), still(SLIT, number=2))
+    run = mlcseg("audit", "wedge", "plan.dcm", "--bixel-mm", 1, "--json")
+    assert (run.status, [audit["beam"] for audit in lines(run.out)]) == (2, [2])
+
+
+def test_json_and_csv_files_hold_the_audit_and_no_identity(mlcseg):
+    write_plan(still(SQUARE), still(SLIT, number=2), name="ID4711.dcm")
+    run = mlcseg("audit", "ID4711.dcm", "--json", "-o", "a.json", "-o", "a.csv")
+    as_json, as_csv = (Path(name).read_text(encoding="utf-8") for name in ("a.json", "a.csv"))
+    assert as_json == run.out
+    rows = [
+        [row[key] for key in ("beam", "mu", "area_mm2", "legal", "rules")]
+        for row in csv.DictReader(as_csv.splitlines())
+    ]
+    assert rows == [["1", "100", "1600", "yes", ""], ["2", "100", "1300", "no", "iii iv"]]
+    assert "4711" not in as_json + as_csv
+
+
+@needs_poppler
+def test_the_report_needs_no_display(mlcseg):
+    write_plan(still(SLIT), still(SQUARE, number=2), name="ID4711.dcm", groups=[{1: 100}])
+    assert run_process("audit", "ID4711.dcm", "-o", "a.pdf").returncode == 1
+    pages = pages_of(Path("a.pdf").read_bytes())
+    assert "Fail Out of tolerance" in pages[0]
+    assert "Beam 2 has no meterset" in pages[-1]
+    assert "4711" not in " ".join(pages)
+
+
+def test_an_audit_loads_neither_qt_nor_the_optimiser(mlcseg):
+    run = run_process("audit", write_plan(still(SQUARE)), PYTHONPROFILEIMPORTTIME="1")
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert run.returncode == 0
+    assert "pydicom" in loaded
+    assert not loaded & {"PySide6", "numba", "pyscipopt", "scipy"}

@@ -1,0 +1,41 @@
+"""-o for the formats that need painting."""
+
+from pathlib import Path
+
+from PIL import Image
+
+from mlcseg_gui.core.check import Tolerances
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.files.source import Workspace
+from mlcseg_gui.files.workspace import save_workspace
+from tests.cli.process import run_process
+from tests.gui.export.plans import needs_poppler, pages_of, wedge
+
+
+def test_every_format_is_written_with_no_display(tmp_path):
+    names = "a.png", "a.SVG", "a.gif", "a.pdf"
+    run = run_process("segment", "wedge", *(word for name in names for word in ("-o", tmp_path / name)))
+    assert (run.returncode, run.stderr) == (0, "")
+    assert [(tmp_path / name).read_bytes()[1:4] for name in names] == [b"PNG", b"?xm", b"IF8", b"PDF"]
+    with Image.open(tmp_path / "a.png") as slide:
+        assert slide.width >= 1200
+
+
+@needs_poppler
+def test_several_results_give_numbered_pictures_and_one_report(mlcseg, qapp):
+    run = mlcseg("segment", "wedge", "--setting", "221,331", "-o", "a.svg", "-o", "a.pdf")
+    assert run.status == 0
+    assert sorted(path.name for path in Path().iterdir()) == ["a-1.svg", "a-2.svg", "a.pdf"]
+    assert "a-2.svg: wedge at 331" in run.err
+    assert "g1 = 3" in Path("a-2.svg").read_text(encoding="utf-8")
+    first, second = (page for page in pages_of(Path("a.pdf").read_bytes()) if "page 1 of" in page)
+    assert "wedge at 221" in first
+    assert "wedge at 331" in second
+
+
+@needs_poppler
+def test_the_report_on_a_workspace_uses_its_tolerances(mlcseg, qapp):
+    result, view = wedge(), {"check": {"tolerances": Tolerances(max_segments=3).to_dict()}}
+    save_workspace("w.mlcseg", Workspace(result.field, result.constraints, Options(), result, view=view))
+    assert mlcseg("segment", "w.mlcseg", "-o", "a.pdf").status == 0
+    assert "Segments: 5; at most 3 is allowed" in pages_of(Path("a.pdf").read_bytes())[0]
