@@ -88,7 +88,7 @@ class Batch:
             note(f"{subject}: shown as it was stored.")
             yield Outcome(stored.result, (source, entry))
             return
-        field = entry.make(request.sampling)
+        field = request.field(source, entry)
         for text in field.notes:
             note(f"{subject}: {text}")
         options = request.options or (Options() if stored is None else stored.options)
