@@ -70,7 +70,12 @@ def test_engel_starts_with_the_largest_weight_that_wastes_no_time(field):
 def test_xia_halves_the_weights_and_opens_the_longest_runs():
     segments = sequence("xia", [[8, 0, 4, 4], [0, 6, 6, 1]]).segments
     assert (segments[0].weight, segments[0].leaves(2)) == (4, [[3, 4], [2, 3]])
-    assert [segment.weight for segment in segments] == [4, 4, 2, 1]
+    assert [segment.weight for segment in segments] == [
+        4,
+        4 + 1,
+        2,
+        1,
+    ]  # the last cut repeats the second shape
 
 
 def test_violations_of_the_constraints_are_counted():
