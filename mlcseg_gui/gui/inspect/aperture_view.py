@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from mlcseg_gui.core.result import PAPER_STEPS
@@ -36,7 +36,8 @@ class ApertureView(ApertureCanvas):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pointer = self.selection.pointer
-        pointer.choose(None if pointer.hovered == pointer.chosen else pointer.hovered)
+        if event.button() == Qt.MouseButton.LeftButton:
+            pointer.choose(None if pointer.hovered == pointer.chosen else pointer.hovered)
 
     def leaveEvent(self, event: QEvent) -> None:
         self.selection.pointer.hover(None)

@@ -28,6 +28,8 @@ class StepChart(Chart):
         self._show()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
         number = round(self.getViewBox().mapSceneToView(self.mapToScene(event.position().toPoint())).x())
         if (stage := self._selection.stage) is not None and 1 <= number <= len(stage.result.steps):
             self._selection.choose_step(stage.result.steps[number - 1].name)

@@ -31,7 +31,7 @@ def paint_text(
     """
     base = painter.font()
     for shrink in (1.0, 0.92, 0.84):
-        painter.setFont(_font(base.toString(), size * shrink, bold))
+        painter.setFont(_font(base.toString(), base.hintingPreference(), size * shrink, bold))
         if (width := painter.fontMetrics().horizontalAdvance(text)) <= rect.width():
             break
     else:
@@ -49,8 +49,9 @@ def paint_sentence(painter: QPainter, rect: QRectF, text: str, colour: QColor) -
 
 
 @lru_cache(maxsize=256)
-def _font(description: str, size: float, bold: bool) -> QFont:
+def _font(description: str, hinting: QFont.HintingPreference, size: float, bold: bool) -> QFont:
     """Qt looks a new QFont up in its font database each time, which is most of the cost of a short text."""
     font = QFont()
     font.fromString(description)
+    font.setHintingPreference(hinting)
     return scaled_font(font, size, bold=bold)
