@@ -126,7 +126,7 @@ def paint_faults(painter: QPainter, frame: Frame, field: Field, mask: NDArray[np
 def _number(value: int, family: str, size: int) -> tuple[QStaticText, float, float]:
     font = QFont(family)
     font.setPixelSize(size)
-    words, metrics = str(value).replace("-", "−"), QFontMetricsF(font)
+    words, metrics = str(value), QFontMetricsF(font)  # a true minus is so wide that neighbours would touch
     text = QStaticText(words)
     text.setTextFormat(Qt.TextFormat.PlainText)
     return text, metrics.horizontalAdvance(words) / 2, metrics.height() / 2
