@@ -20,7 +20,7 @@ from mlcseg_gui.model import edits
 from mlcseg_gui.model.activity import Activity
 from mlcseg_gui.model.selection import Selection
 from mlcseg_gui.model.solver import Solver
-from mlcseg_gui.model.state import State
+from mlcseg_gui.model.state import Origin, State
 
 UNDO_STEPS = 100
 
@@ -96,11 +96,11 @@ class Document(QObject):
         state = replace(self.state, options=options, budget_follows_paper=budget_follows_paper, held=None)
         self.change("change of budget", state)
 
-    def show_result(self, result: Result) -> None:
-        """Make a result from elsewhere, such as a study or a pin, the current one."""
+    def show_result(self, result: Result, origin: Origin | None = None) -> None:
+        """Make a study's result or a pin the current one. `origin` is for a result on another field."""
         state = self.state
         if result.field != state.field:
-            state = replace(state, field=result.field, origin=None)
+            state = replace(state, field=result.field, origin=origin, painted=False)
         method = state.options.method if result.method == EDITED else result.method
         options, follows = replace(state.options, method=method), state.budget_follows_paper
         if result.method == "optimized":

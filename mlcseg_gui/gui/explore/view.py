@@ -17,7 +17,7 @@ from mlcseg_gui.gui.explore.pins_page import PinsPage
 from mlcseg_gui.gui.explore.words import result_name
 from mlcseg_gui.gui.shell.main_window import MainWindow
 from mlcseg_gui.gui.theme import appearance
-from mlcseg_gui.gui.widgets.controls import button, column, row
+from mlcseg_gui.gui.widgets.controls import button, column, page_tab, row
 from mlcseg_gui.gui.widgets.view import View
 from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.state import Origin
@@ -38,9 +38,7 @@ class ExploreView(View):
         super().__init__()
         self._window, self._choices, document = window, choices, window.document
         self.explorer = explorer = Explorer(document, choices)
-        self.tabs = {page: button(*TABS[page], partial(choices.choose_page, page)) for page in PAGES}
-        for tab in self.tabs.values():
-            tab.setCheckable(True)
+        self.tabs = {page: page_tab(*TABS[page], partial(choices.choose_page, page)) for page in PAGES}
         self.current = Title("Current")
         self.go_on = button("Go on", "Compute the results that are still missing", self._go_on)
         self.go_on.setProperty("role", "primary")
@@ -65,7 +63,15 @@ class ExploreView(View):
         self._stack = QStackedWidget()
         for page in self._pages.values():
             self._stack.addWidget(page)
-        bar = row(*self.tabs.values(), 10, (self.current, 1), self.go_on, self.pin, self.inspect, self.export)
+        bar = row(
+            row(*self.tabs.values(), gap=2),
+            10,
+            (self.current, 1),
+            self.go_on,
+            self.pin,
+            self.inspect,
+            self.export,
+        )
         self.setLayout(column(bar, (self._stack, 1)))
         self.field_page.picked.connect(self._load_kept)
         self.many_page.picked.connect(self._load_kept)
@@ -121,7 +127,7 @@ class ExploreView(View):
         window, state = self._window, self._window.document.state
         at_stake = replace(state, pins=()).has_handiwork or window.storage.path is not None  # pins come along
         if result.field == state.field or not at_stake or window.files.may_leave():
-            self.explorer.load(result, origin)
+            window.document.show_result(result, origin)
 
     def _go_on(self) -> None:
         if (solver := self._window.document.solver).stopped:

@@ -95,6 +95,16 @@ def tool_button(
     return widget
 
 
+def page_tab(name: str, tip: str, choose: Callable[[], object]) -> QToolButton:
+    """Return one of a view's page tabs, which are quieter than the tabs of the views themselves."""
+    widget = describe(QToolButton(), name, tip)
+    widget.setText(name)
+    widget.setCheckable(True)
+    widget.setProperty("role", "page")
+    widget.clicked.connect(lambda: choose())
+    return widget
+
+
 def spin_box(name: str, tip: str, least: int, most: int) -> QSpinBox:
     widget = describe(QSpinBox(), name, tip, click_focus=True)
     widget.setRange(least, most)

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+from typing import Any, Protocol
+
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import appearance, faded
-from mlcseg_gui.model.solver import Solver
 
 GRACE_MS = 120  # a quicker result needs no veil, which would only flicker
 
 
+class Follower(Protocol):
+    """What keeps a result in step with the state, as the Solver does."""
+
+    @property
+    def changed(self) -> Any: ...
+
+    @property
+    def current(self) -> bool: ...
+
+    @property
+    def result(self) -> object | None: ...
+
+
 class Veil(QWidget):
-    def __init__(self, over: QWidget, solver: Solver) -> None:
+    def __init__(self, over: QWidget, solver: Follower) -> None:
         super().__init__(over)
         self._over, self._solver = over, solver
         self._grace = QTimer(self, singleShot=True, interval=GRACE_MS)

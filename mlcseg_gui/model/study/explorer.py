@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.study import settings_with
 from mlcseg_gui.files.csv_tables import Failure
 from mlcseg_gui.model.document import Document
@@ -93,17 +91,6 @@ class Explorer(QObject):
         if self.choices.page == "many":
             return self.many.table(self.settings) if self.many else []
         return self.one.table()
-
-    def load(self, result: Result, origin: Origin | None = None) -> None:
-        """Make a result the current one. If it is for another field, `origin` is where that came from."""
-        document = self._document
-        if result.field == document.state.field:
-            document.show_result(result)
-            return
-        document.begin_gesture()
-        document.show_result(result)
-        document.change("choice of result", replace(document.state, origin=origin, painted=False))
-        document.end_gesture()
 
     def _begin(self, title: str) -> ManyFields:
         self.many = ManyFields(title, self._note_arrival)
