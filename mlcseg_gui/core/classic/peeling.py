@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -21,11 +22,12 @@ def peel(
     method: str, next_cut: Callable[[Matrix], Cut], field: Field, constraints: Constraints, monitor: Monitor
 ) -> Result:
     """Take off what `next_cut` chooses from the rest of the field, until nothing is left."""
-    rest, columns, segments = field.matrix.copy(), np.arange(field.shape[1]), []
+    rest = cast(Matrix, field.matrix.astype(np.int16))  # several times as fast on large fields
+    columns, segments = np.arange(field.shape[1]), []
     while remaining := int(rest.sum()):
         monitor.checkpoint(1 - remaining / field.total)
         weight, starts, stops = next_cut(rest)
-        rest -= ((starts[:, None] <= columns) & (columns < stops[:, None])) * weight
+        rest -= ((starts[:, None] <= columns) & (columns < stops[:, None])) * np.int16(weight)
         rows = [(a, b - 1) if a < b else None for a, b in zip(starts.tolist(), stops.tolist(), strict=True)]
         segments.append(Segment.from_rows(rows, weight))
     monitor.progress(1.0)

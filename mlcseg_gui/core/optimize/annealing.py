@@ -18,7 +18,9 @@ COLD, WARM, HOT = 0.12, 0.3, 0.6
 FIRST_WORK, LONGEST_WORK = 100, 3000
 _RESTART_WORK, _KICK_WORK = 400, 30
 _THINNING_SHARE = 0.12  # of all work, if the plan is not proved optimal sooner
-TUNE = {"k": 0.3, "late": 0.4}
+_LATE_SHARE = 0.4  # of all work, in which a tight search starts no more plans afresh
+_KICKS, _KICK_HEAT = 12, 0.3
+_LARGE = 1000  # bixels, from which a fresh plan takes too long to grow
 
 
 def wander(lane: Lane, start: Plan) -> Iterator[float]:
@@ -65,6 +67,7 @@ def _melting_point(lane: Lane) -> float:
 
 
 def _runs(lane: Lane, start: Plan, reserve: float) -> Iterator[float]:
+    """Reheat the best plan for longer and longer. Under a tight budget, restart and kick instead."""
     size, total, work = lane.target.size, lane.work_left, float(FIRST_WORK)
 
     def fitting(wanted: float) -> float:
@@ -81,15 +84,14 @@ def _runs(lane: Lane, start: Plan, reserve: float) -> Iterator[float]:
                 hot *= math.exp(lane.random.uniform(math.log(WARM / hot), 0))
             yield from cool(lane, best, fitting(work), hot)
             continue
-        if lane.work_left > TUNE["late"] * total or fitting(_KICK_WORK * 4) > _KICK_WORK * 4 * size:
-            fresh = Plan.of_segments(lane.target, ()) if size < 1000 else best
+        if lane.work_left > _LATE_SHARE * total:
+            fresh = Plan.of_segments(lane.target, ()) if size < _LARGE else best
             best = yield from cool(lane, fresh, fitting(_RESTART_WORK), hot * lane.random.uniform(0.7, 1.3))
-        if best.total_change <= 1.015 * lane.standing.plan.total_change:
-            for _ in range(12):
-                kicked = yield from cool(lane, _kicked(lane, best), fitting(_KICK_WORK), TUNE["k"] * hot)
-                best = (
-                    kicked if kicked.total_change <= best.total_change + _typical_weight(lane) / 2 else best
-                )
+        if best.total_change <= 1.015 * lane.standing.plan.total_change:  # near enough to be worth kicking
+            for _ in range(_KICKS):
+                kicked = yield from cool(lane, _kicked(lane, best), fitting(_KICK_WORK), _KICK_HEAT * hot)
+                if kicked.total_change <= best.total_change + _typical_weight(lane) / 2:
+                    best = kicked
 
 
 def _kicked(lane: Lane, plan: Plan) -> Plan:

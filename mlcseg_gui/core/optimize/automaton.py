@@ -45,6 +45,11 @@ class Automaton(NamedTuple):
     source: NDArray[np.uint32]  # the value that becomes this state in the next row
     gates: NDArray[np.uint32]  # the two values of which each gate takes the larger
 
+    @property
+    def steps(self) -> int:
+        """The size of the work for one row."""
+        return len(self.gates) + 2 * len(self.left)
+
 
 class _Rules:
     def __init__(self, columns: int, limits: Limits, memory: int) -> None:
@@ -121,7 +126,7 @@ def build(
     nodes = rules.first_rows()
     opening = len(nodes)
     numbers = {node: number for number, node in enumerate(nodes)}
-    following: list[list[int]] = []
+    following: list[tuple[int, ...]] = []
     for node in nodes:  # which grows
         if len(nodes) > most_nodes:
             return None
@@ -133,7 +138,7 @@ def build(
             if successor not in numbers:
                 numbers[successor] = len(nodes)
                 nodes.append(successor)
-        following.append([] if arrived else [numbers[successor] for successor in successors])
+        following.append(() if arrived else tuple([numbers[successor] for successor in successors]))
     states = [node for node in nodes if node[0] == ROW]
     value, gates = yield from _circuit(following, [numbers[state] for state in states])
     arrivals = [numbers.get((NEXT_ROW, *state[1:])) for state in states]
@@ -148,7 +153,7 @@ def build(
 
 
 def _circuit(
-    following: list[list[int]], inputs: list[int]
+    following: list[tuple[int, ...]], inputs: list[int]
 ) -> Generator[float, None, tuple[dict[int, int], dict[tuple[int, int], int]]]:
     """Turn a graph without cycles into gates. Return each node's value, and each gate's."""
     waiting = np.bincount([node for nodes in following for node in nodes], minlength=len(following)).tolist()

@@ -29,7 +29,7 @@ class Chain:
         residual, saved = np.pad(start.residual, ((1, 1), (0, 0))), np.zeros(rows + 2, dtype=np.int16)
         seed = random.integers(1 << 63, size=1, dtype=np.uint64)
         self._now = State(edges, weights, tops, ends, residual, totals, seed, saved)
-        self._best = self._now._replace(edges=edges.copy(), weights=weights.copy(), totals=totals.copy())
+        self._best = State(*(part.copy() for part in self._now))
         self._move_us = _MOVE_US * max(1, start.target.size / 400) ** 0.2  # larger segments cost more
 
     def cool(self, work: float, hot: float, cold: float, fee: float = 0.0) -> Iterator[float]:

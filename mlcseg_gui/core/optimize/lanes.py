@@ -38,7 +38,8 @@ class Standing(NamedTuple):
         return self._replace(plan=plan) if plan.score < self.plan.score else self
 
     def with_bound(self, bound: int, kind: Literal["rows", "columns"]) -> Standing:
-        return self._replace(bound=bound, bound_kind=kind) if bound > self.bound else self
+        better = bound > self.bound or (bound == self.bound and kind == "columns")
+        return self._replace(bound=bound, bound_kind=kind) if better else self
 
 
 class Lane:

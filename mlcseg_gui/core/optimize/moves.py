@@ -363,7 +363,7 @@ def anneal(s: State, best: State, limits: Limits, moves: int, hot: float, cold: 
     stretch = 64 + s.totals[COUNT] * s.edges.shape[2] // 8  # moves between two looks at the best plan
     for done in range(0, moves, stretch):
         temperature = hot * (cold / hot) ** (done / moves)
-        for _ in range(stretch):
+        for _ in range(min(stretch, moves - done)):
             allowance = temperature * _EXPONENTIAL[_below(s, _wide(_DRAWS))]
             count, kind = s.totals[COUNT], _below(s, _wide(256))
             k, other = _below(s, count), _below(s, count)
@@ -389,8 +389,9 @@ def anneal(s: State, best: State, limits: Limits, moves: int, hot: float, cold: 
         now, record = s.totals, best.totals
         if (now[CHANGE], now[COUNT], now[TIME]) < (record[CHANGE], record[COUNT], record[TIME]):
             for k in range(now[COUNT]):
-                best.weights[k] = s.weights[k]
-                for row in range(s.edges.shape[2]):
+                first, end = min(s.tops[k], best.tops[k]), max(s.ends[k], best.ends[k])
+                best.weights[k], best.tops[k], best.ends[k] = s.weights[k], s.tops[k], s.ends[k]
+                for row in range(first, end):
                     best.edges[k, LEFT, row] = s.edges[k, LEFT, row]
                     best.edges[k, RIGHT, row] = s.edges[k, RIGHT, row]
             record[CHANGE], record[COUNT], record[TIME] = now[CHANGE], now[COUNT], now[TIME]

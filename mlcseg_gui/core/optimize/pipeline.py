@@ -116,7 +116,7 @@ class _Reporter:
     def __call__(self, standing: Standing) -> None:
         self._credit_us += ROUND_US
         if (
-            self._credit_us > 60 * standing.plan.handling_us
+            self._credit_us > 25 * standing.plan.handling_us
         ):  # or checking large plans would take all the time
             self._credit_us = 0
             self.record.note(standing)

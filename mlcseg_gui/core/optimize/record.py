@@ -50,7 +50,7 @@ class Record:
         """Make `result` show the standing. If Stopped interrupts a large plan, `result` stays as it was."""
         if standing.plan is not self._plan:
             self._add(standing.plan)
-        elif standing.bound == self.result.lower_bound:
+        elif (standing.bound, standing.bound_kind) == (self.result.lower_bound, self.result.bound_kind):
             return
         segments, total_change, _ = self._milestones[-1]
         events = tuple(milestone.event for milestone in self._milestones[1:])

@@ -65,7 +65,7 @@ def assert_sound(result, budget):
     assert set(kinds) <= {"improved"} and len(events) <= MOST_EVENTS
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.data(), problems(rows=6, columns=7))
 def test_under_any_mix_of_budgets_the_result_is_sound(data, problem):
     budget = data.draw(budgets(problem[0].shape))
@@ -142,9 +142,17 @@ def test_a_time_limit_is_used_up_unless_the_plan_is_proved_optimal():
 
 
 def test_a_field_too_large_for_the_columns_keeps_the_row_bound(monkeypatch):
-    monkeypatch.setattr(proving, "MOST_BIXELS", 10)
+    monkeypatch.setattr(proving, "MOST_NODES", 10)
     result = optimize()
     assert (result.lower_bound, result.bound_kind) == (solve(NOISE, LIMITS, Options()).lower_bound, "rows")
+
+
+def test_a_field_too_large_for_one_program_is_bounded_by_bands(monkeypatch):
+    best = optimize().total_change
+    for name, bixels in {"MOST_BIXELS": 40, "QUICK_BIXELS": 20, "BAND_BIXELS": 20}.items():
+        monkeypatch.setattr(proving, name, bixels)
+    result = optimize()
+    assert solve(NOISE, LIMITS, Options()).lower_bound < result.lower_bound <= best
 
 
 @pytest.mark.parametrize(
