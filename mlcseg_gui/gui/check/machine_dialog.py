@@ -68,6 +68,7 @@ class MachineDialog(QDialog):
         self.ok.setDefault(True)
         self._lay_out()
         for box in self.lengths.values():
+            box.setKeyboardTracking(True)  # a click on Apply takes no focus, and would miss what was typed
             box.valueChanged.connect(self._show)
         for signal in (self.limited.toggled, self.name.textChanged):
             signal.connect(self._show)

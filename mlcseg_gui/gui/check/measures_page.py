@@ -56,15 +56,16 @@ class MeasuresPage(QWidget):
         judged = heading("What is judged"), self.rules, self.own_fluence, 8
         advice = heading("Tolerances"), label(ADVICE, wrap=True, size=0.92), row(self.reset, None)
         notes = column(self._skipped, *judged, *advice, None, margin=12)
-        table = column(self._table(), margin=12)
-        parts = (card(column(scrolled(table))), 70), (card(column(scrolled(notes))), 30)
+        self.table = scrolled(column(self._table(), margin=12))
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        parts = (card(column(self.table)), 73), (card(column(scrolled(notes))), 27)
         self.setLayout(column(splitter("check measures", *parts)))
         checker.changed.connect(self._show)
         self._show()
 
     def _table(self) -> QGridLayout:
         grid, right = QGridLayout(), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        grid.setHorizontalSpacing(20)
+        grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(0)
         names = [heading("Measure"), label("Verdict", bold=True)]
         grid.addWidget(heading("Tolerance"), 0, 3, right)
@@ -72,7 +73,7 @@ class MeasuresPage(QWidget):
         for key, measure in words.MEASURES.items():
             if key in LIMITS:
                 self.tolerances[key].number.setFixedWidth(digits)
-                grid.addWidget(self.tolerances[key], 2 * len(names), 3)
+                grid.addLayout(row(16, self.tolerances[key], gap=0), 2 * len(names), 3)
             names.append(label(measure.label))
             names[-1].setToolTip(tooltip(measure.tip))
         for line, (name, *figures) in enumerate(zip(names, *map(self._column, SIDES), strict=True)):
@@ -81,9 +82,8 @@ class MeasuresPage(QWidget):
                 grid.addWidget(figure, 2 * line, place, right)
             grid.setRowMinimumHeight(2 * line, round(2.25 * self.fontMetrics().height()))
             grid.addWidget(_Rule(), 2 * line + 1, 0, 1, 4)
-        grid.setColumnStretch(0, 1)
-        grid.setColumnMinimumWidth(1, round(1.4 * digits))
-        grid.setColumnMinimumWidth(3, 2 * digits + 14)
+        for place in range(4):
+            grid.setColumnStretch(place, 1)
         grid.setRowStretch(2 * len(names), 1)
         return grid
 

@@ -87,8 +87,8 @@ class _Banner(QWidget):
             rect.adjust(3.3 * line, 0, -0.7 * line, 0)
             small = scaled_font(painter.font(), 0.92)
             needed = QFontMetricsF(small).boundingRect(rect, Qt.TextFlag.TextWordWrap, self.summary).height()
-            rect.setTop(max(0, (rect.height() - 2.1 * line - needed) / 2))
-            head = QRectF(rect.left(), rect.top(), rect.width(), 1.9 * line)
+            rect.setTop(max(0, (rect.height() - 2.3 * line - needed) / 2))
+            head = QRectF(rect.left(), rect.top(), rect.width(), 2.1 * line)
             taken = paint_text(painter, head, self.word, ink, size=1.6, bold=True)
             head.adjust(taken + 0.7 * line, 0.35 * line, 0, 0)
             if QFontMetricsF(small).horizontalAdvance(self.subject) <= head.width():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -23,7 +23,6 @@ from mlcseg_gui.gui.widgets.veil import Veil
 from mlcseg_gui.gui.widgets.view import View
 from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.check.checker import Checker
-from mlcseg_gui.model.solver import Solver
 
 Page = TypeVar("Page", bound=QWidget)
 
@@ -65,7 +64,7 @@ class CheckView(View):
         self.report.setIcon(icon("export"))
         bar = row(row(*self.tabs, gap=2), None, self._sides, self.skipped, self.report)
         self.setLayout(column(self.verdict, bar, (self.pages, 1)))
-        self.veil = Veil(self, cast(Solver, checker))  # it needs only `changed`, `current` and `result`
+        self.veil = Veil(self, checker)
         self.verdict.followed.connect(self._show_trouble)
         checker.changed.connect(self._show)
         checker.pointer.moved.connect(self._read_out)

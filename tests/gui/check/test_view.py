@@ -195,6 +195,7 @@ def test_a_plans_own_apertures_are_judged_at_their_true_positions(window, view, 
     figures = view.measures.figures
     assert (figures["plan"]["max_segments"].text(), figures["plan"]["mu"].text()) == ("2", "100.0 MU")
     assert figures["ours"]["max_segments"].text() == str(len(window.document.result.segments))
+    assert view.measures.table.horizontalScrollBar().maximum() == 0
     assert window.minimumSizeHint().width() <= 1280
     assert window.minimumSizeHint().height() <= 720
 
