@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,15 +20,8 @@ def leaf_edges(segment: Segment, constraints: Constraints, shape: tuple[int, int
     [[0, 4], [2, 2]]
     """
     rows, columns = shape
-    opened = list(segment.open_rows())
-    open_rows = [row for row, _, _ in opened]
-    edges = np.empty((rows, 2), dtype=np.int64)
-    for row in range(rows):
-        k = bisect_left(open_rows, row)
-        around = opened[max(0, k - 1) : k + 1] or [(-1, 0, columns - 1)]
-        nearest, left, right = min(around, key=lambda candidate: abs(candidate[0] - row))
-        if nearest == row:
-            edges[row] = left, right + 1
-        else:
-            edges[row] = min(max((left + right + 1) // 2, constraints.b_r), constraints.last_left)
-    return edges
+    opened, lefts, rights = np.array(list(segment.open_rows()) or [(-1, 0, columns - 1)]).T
+    nearest = np.searchsorted((opened[:-1] + opened[1:]) / 2, np.arange(rows))
+    edges = np.column_stack([lefts, rights + 1])[nearest]
+    meeting = np.minimum(np.maximum(edges.sum(axis=1) // 2, constraints.b_r), constraints.last_left)
+    return np.where((opened[nearest] == np.arange(rows))[:, None], edges, meeting[:, None])

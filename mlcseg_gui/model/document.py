@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from mlcseg_gui.core.constraints import DEFAULT_SETTING, Constraints, parse_setting
+from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.core.segment import Segment, merge_equal
 from mlcseg_gui.core.validator import Bixel
 from mlcseg_gui.model import edits
 from mlcseg_gui.model.activity import Activity
+from mlcseg_gui.model.check.limits import for_machine
 from mlcseg_gui.model.selection import Selection
 from mlcseg_gui.model.solver import Solver
 from mlcseg_gui.model.state import Origin, State
@@ -65,26 +67,40 @@ class Document(QObject):
             self.edit_plan("edit", state.held.segments, settle=True)
         self._gesture = None
 
-    def constraints_for(self, field: Field) -> Constraints:
-        """Return the setting that the user last chose, shrunk to fit the field, with the default reach."""
-        (rows, columns), wanted = field.shape, self._wanted_setting
+    def fresh_state(self, field: Field, origin: Origin | None = None) -> State:
+        """Return the state for another field, with the method as it is.
+
+        Its limits are the machine's, or else the setting that the user last chose, shrunk to fit.
+        """
+        state, (rows, columns), wanted = self.state, field.shape, self._wanted_setting
         f, g1, g2 = min(wanted["f"], rows), min(wanted["g1"], columns), min(wanted["g2"], rows)
-        return Constraints.for_shape(field.shape, f=f, g1=g1, g2=g2)
+        constraints, machine = Constraints.for_shape(field.shape, f=f, g1=g1, g2=g2), state.machine
+        if machine is not None:
+            try:
+                field, constraints = for_machine(machine, field)
+            except InputError as error:
+                field, machine = (
+                    replace(field, notes=(*field.notes, f"The machine was left aside. {error}")),
+                    None,
+                )
+        return State(
+            field, constraints, state.options, state.budget_follows_paper, origin=origin, machine=machine
+        )
 
-    def fresh_state(self, field: Field, constraints: Constraints | None = None, **more: Any) -> State:
-        """Return the state for another field, with the method as it is."""
-        constraints = constraints or self.constraints_for(field)
-        return State(field, constraints, self.state.options, self.state.budget_follows_paper, **more)
+    def set_constraints(self, constraints: Constraints) -> None:
+        state = self.state
+        constraints.check_fit(state.field.shape)
+        if constraints != state.constraints:
+            if constraints.setting != state.constraints.setting:
+                self._wanted_setting = parse_setting(constraints.setting)
+            self.change(
+                "change of constraints", replace(self.reposed(state.field, constraints), machine=None)
+            )
 
-    def set_constraints(self, constraints: Constraints, field: Field | None = None) -> None:
-        """Change the constraints, and with `field` also the grid that they are meant for."""
-        state, field = self.state, field or self.state.field
-        constraints.check_fit(field.shape)
-        if constraints == state.constraints and field == state.field:
-            return
-        if constraints.setting != state.constraints.setting:
-            self._wanted_setting = parse_setting(constraints.setting)
-        self.change("change of constraints", self.reposed(field, constraints))
+    def set_machine(self, machine: Machine) -> None:
+        """Take the constraints from limits in mm, which may pad the field."""
+        state = self.reposed(*for_machine(machine, self.state.field))
+        self.change("choice of machine", replace(state, machine=machine))
 
     def set_method(self, method: str) -> None:
         """Segment by this method, leaving any edited plan to Undo."""
@@ -98,7 +114,7 @@ class Document(QObject):
 
     def show_result(self, result: Result, origin: Origin | None = None) -> None:
         """Make a study's result or a pin the current one. `origin` is for a result on another field."""
-        state = self.state
+        state = self.state if self.state.fits(result) else replace(self.state, machine=None)
         if result.field != state.field:
             state = replace(state, field=result.field, origin=origin, painted=False)
         method = state.options.method if result.method == EDITED else result.method

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.files.source import Entry, Sampling, Source
@@ -26,7 +27,8 @@ class State:
 
     An edited plan outlives a change of the constraints or the painting, and is then judged afresh.
     `start` is an edited plan for the optimiser to continue from. While `budget_follows_paper`, the
-    optimiser may use as many segments as the paper's plan has, whatever `options` say.
+    optimiser may use as many segments as the paper's plan has, whatever `options` say. `machine` is
+    where the constraints came from, and gives those of the next field too.
     """
 
     field: Field
@@ -38,6 +40,7 @@ class State:
     origin: Origin | None = None
     pins: tuple[Result, ...] = ()
     painted: bool = False
+    machine: Machine | None = None
 
     @property
     def edited(self) -> bool:

@@ -113,13 +113,13 @@ class Storage(QObject):
 
         def replace_field(field: Field) -> None:
             document, state = self._document, self._document.state
-            constraints = (
-                state.constraints if field.shape == state.field.shape else document.constraints_for(field)
-            )
+            fresh = document.fresh_state(field)
+            same_limits = field.shape == state.field.shape and state.machine is None
+            state = document.reposed(fresh.field, state.constraints if same_limits else fresh.constraints)
             if (path := self.path) is not None:
                 self._files.append((origin, field.name, path))
             document.change(
-                "change of levels or bixels", replace(document.reposed(field, constraints), origin=origin)
+                "change of levels or bixels", replace(state, origin=origin, machine=fresh.machine)
             )
 
         self._read(jobs.make_field, origin.entry, origin.sampling, done=replace_field)
@@ -191,7 +191,7 @@ class Storage(QObject):
 
     def _show(self, field: Field, origin: Origin, launch: Launch, stored: Workspace | None = None) -> None:
         document = self._document
-        state = document.fresh_state(field, origin=origin)
+        state = document.fresh_state(field, origin)
         if stored is not None:
             follows = stored.view.get("budget_follows_paper", stored.options.method != "optimized") is True
             state = State(

@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from mlcseg_gui.core.check import Region
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.gui.check import words
-from mlcseg_gui.gui.check.fluence_parts import Histogram, OutlinedMap, gamma_scale, gamma_shades
+from mlcseg_gui.gui.check.fluence_parts import Histogram, OutlinedMap
 from mlcseg_gui.gui.check.number_boxes import ToleranceControl
 from mlcseg_gui.gui.check.two_line_list import Lines, TwoLineList
 from mlcseg_gui.gui.inspect.profile import Profile
 from mlcseg_gui.gui.paint.cells import mask_of
 from mlcseg_gui.gui.paint.colours import residual_scale
 from mlcseg_gui.gui.paint.frame import extent_mm
+from mlcseg_gui.gui.paint.gamma import gamma_scale, gamma_shades
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import card, column, heading, label, row, splitter, tooltip

@@ -64,7 +64,7 @@ class MachineDialog(QDialog):
         self.name.setMaxLength(MAX_NAME_LENGTH)
         self.save = button("Save profile", "Add a profile of this name, or change it", self._save)
         self.name.installEventFilter(self)
-        self.ok = button("Apply", "Use these limits for this field", self._apply)
+        self.ok = button("Apply", "Use these limits for this field and the next ones", self._apply)
         self.ok.setDefault(True)
         self._lay_out()
         for box in self.lengths.values():
@@ -179,8 +179,7 @@ class MachineDialog(QDialog):
 
     def _apply(self) -> None:
         machine = self._typed()
-        field, limits = for_machine(machine, self._document.state.field)
-        self._document.set_constraints(limits, field)
+        self._document.set_machine(machine)
         self._checker.set_overtravel(machine.reach_mm is not None)
         self.accept()
 

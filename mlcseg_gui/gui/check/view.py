@@ -17,7 +17,7 @@ from mlcseg_gui.gui.check.fluence_page import FluencePage
 from mlcseg_gui.gui.check.measures_page import SIDES, MeasuresPage
 from mlcseg_gui.gui.check.verdict_bar import VerdictBar
 from mlcseg_gui.gui.theme import icon
-from mlcseg_gui.gui.widgets.controls import button, column, describe, holder, label, row
+from mlcseg_gui.gui.widgets.controls import button, column, holder, label, page_tab, row
 from mlcseg_gui.gui.widgets.transport import playback_key
 from mlcseg_gui.gui.widgets.veil import Veil
 from mlcseg_gui.gui.widgets.view import View
@@ -164,10 +164,6 @@ class CheckView(View):
 
 
 def _choice(group: QButtonGroup, name: str, tip: str, choose: Callable[[], None]) -> QToolButton:
-    widget = describe(QToolButton(), name, tip)
-    widget.setText(name)
-    widget.setCheckable(True)
-    widget.setProperty("role", "tab")
-    widget.clicked.connect(lambda: choose())
-    group.addButton(widget)
-    return widget
+    tab = page_tab(name, tip, choose)
+    group.addButton(tab)
+    return tab

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.gui.explore.field_page import FieldPage
@@ -53,16 +53,7 @@ class ExploreView(View):
         self.export = button(
             "Table as CSV…", "Export the table, with a line for each field and setting", self._export
         )
-        self.field_page, self.many_page = FieldPage(document, explorer), ManyPage(document, explorer)
-        self.pins_page = PinsPage(document, choices)
-        self._pages: dict[str, FieldPage | ManyPage | PinsPage] = {
-            "field": self.field_page,
-            "many": self.many_page,
-            "pins": self.pins_page,
-        }
         self._stack = QStackedWidget()
-        for page in self._pages.values():
-            self._stack.addWidget(page)
         bar = row(
             row(*self.tabs.values(), gap=2),
             10,
@@ -73,15 +64,34 @@ class ExploreView(View):
             self.export,
         )
         self.setLayout(column(bar, (self._stack, 1)))
-        self.field_page.picked.connect(self._load_kept)
-        self.many_page.picked.connect(self._load_kept)
-        self.pins_page.picked.connect(self._load)
-        for signal in (self.field_page.opened, self.many_page.opened):
-            signal.connect(self._inspect)
-        for signal in (self.field_page.read_out, self.pins_page.read_out):
-            signal.connect(self.read_out)
         for signal in (explorer.changed, document.solver.changed, appearance.changed):
             signal.connect(self._show)
+
+    # Pages are made when first shown, since making all at once would be felt.
+    @cached_property
+    def field_page(self) -> FieldPage:
+        page = FieldPage(self._window.document, self.explorer)
+        page.picked.connect(self._load_kept)
+        page.opened.connect(self._inspect)
+        page.read_out.connect(self.read_out)
+        self._add_page(page)
+        return page
+
+    @cached_property
+    def many_page(self) -> ManyPage:
+        page = ManyPage(self._window.document, self.explorer)
+        page.picked.connect(self._load_kept)
+        page.opened.connect(self._inspect)
+        self._add_page(page)
+        return page
+
+    @cached_property
+    def pins_page(self) -> PinsPage:
+        page = PinsPage(self._window.document, self._choices)
+        page.picked.connect(self._load)
+        page.read_out.connect(self.read_out)
+        self._add_page(page)
+        return page
 
     def handle_key(self, event: QKeyEvent) -> bool:
         if Qt.Key.Key_1 <= event.key() < Qt.Key.Key_1 + len(PAGES):
@@ -117,8 +127,13 @@ class ExploreView(View):
             if page == "many"
             else page == "field" and (explorer.stopped or explorer.one.table_complete)
         )
-        self._stack.setCurrentWidget(self._pages[page])
-        self._pages[page].redraw()
+        shown = self.field_page if page == "field" else self.many_page if page == "many" else self.pins_page
+        self._stack.setCurrentWidget(shown)
+        shown.redraw()
+
+    def _add_page(self, page: QWidget) -> None:
+        self._window.preferences.restore_splitters(page)
+        self._stack.addWidget(page)
 
     def _load_kept(self, kept: Kept, origin: Origin | None = None) -> None:
         self._load(kept.unpack(), origin)

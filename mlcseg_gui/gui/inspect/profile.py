@@ -23,6 +23,7 @@ class Profile(Chart):
         self.desired = pg.PlotCurveItem()
         self.delivered = pg.PlotCurveItem()
         self._extent = (0, 0.0)
+        self._shown: object = None
         for curve in (self.desired, self.delivered):
             self.addItem(curve)
         self.setMinimumSize(110, 70)
@@ -30,6 +31,10 @@ class Profile(Chart):
         appearance.changed.connect(self._colour)
 
     def show_row(self, field: Field, delivered: NDArray[Any] | None, row: int, peak: float) -> None:
+        shown = field.matrix[row].tolist(), None if delivered is None else delivered[row].tolist(), peak
+        if shown == self._shown:
+            return
+        self._shown = shown
         edges = np.arange(field.shape[1] + 1) + 0.5
         self.desired.setData(edges, field.matrix[row].astype(float), stepMode="center", fillLevel=0)
         self.delivered.setVisible(delivered is not None)

@@ -54,3 +54,4 @@ class StepChart(Chart):
         self.getAxis("left").setTicks([[(value, f"{value:,}") for value in marks]])
         self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(f"{top:,}") + 8)
         self.getAxis("bottom").setTicks([[(number, str(number)) for number in numbers]])
+        self.getViewBox().prepareForPaint()  # left to the paint itself, this would cause a second one

@@ -19,6 +19,7 @@ from mlcseg_gui.gui.widgets.controls import (
     label,
     quietly,
     row,
+    say,
     spin_box,
     tooltip,
 )
@@ -54,7 +55,9 @@ class ConstraintsBox(QWidget):
         self.preset.activated.connect(self._choose_preset)
         self.sliders = {parameter: ParameterSlider(document, parameter) for parameter in PARAMETERS}
         self.head = row(heading("Constraints"), None, self.preset)
-        self.setLayout(column(self.head, *self.sliders.values(), gap=7))
+        self.machine = label(role="muted", wrap=True, size=0.85)
+        self.machine.setMinimumWidth(1)
+        self.setLayout(column(self.head, *self.sliders.values(), self.machine, gap=7))
         document.changed.connect(self._show)
         self._show()
 
@@ -70,6 +73,7 @@ class ConstraintsBox(QWidget):
             items.item(index).setEnabled(
                 values["f"] <= state.field.shape[0] and values["g1"] <= state.field.shape[1]
             )
+        say(self.machine, "" if state.machine is None else f"From limits in mm ({state.machine.name}).")
         self.preset.setCurrentIndex(self.preset.findData(state.constraints.setting))
 
 
@@ -126,7 +130,8 @@ class ParameterSlider(QWidget):
         least, most = valid_range(parameter, limits, field.shape)
         with quietly(self.slider, self.spin):
             self.slider.setRange(1, field.shape[0] if parameter in ("g2", "f") else field.shape[1])
-            self.spin.setRange(least, most)
+            if (least, most) != (self.spin.minimum(), self.spin.maximum()):  # it lays the sidebar out anew
+                self.spin.setRange(least, most)
             for control in (self.slider, self.spin):
                 control.setValue(getattr(limits, parameter))
         self.millimetres.setText(f"{millimetres(_in_mm(parameter, limits, field))} mm")

@@ -46,7 +46,7 @@ class Checker(QObject):
         self.result: Findings | None = None
         self.playback, self.pointer = Playback(self), Pointer(self)
         self._wanted_side: Side = "ours"
-        self._limited_beam: Beam | None = None
+        self._overtravel_choice: tuple[Beam | None, bool] = None, False
         self._pointer_grid = _grid(document.state.field)
         self._answers: dict[Side, tuple[Question, Findings | str]] = {}
         self._asked: Question | None = None
@@ -77,8 +77,11 @@ class Checker(QObject):
 
     @property
     def overtravel(self) -> bool:
-        """Whether b_l and b_r hold for the plan too. Another beam has default ones, which nobody chose."""
-        return self.beam is not None and self.beam is self._limited_beam
+        """Whether b_l and b_r hold for the plan too: a machine's do, and the default ones only if asked."""
+        (beam, limited), machine = self._overtravel_choice, self.document.state.machine
+        if self.beam is None or self.beam is beam:
+            return self.beam is not None and limited
+        return machine is not None and machine.reach_mm is not None
 
     @property
     def current(self) -> bool:
@@ -127,7 +130,7 @@ class Checker(QObject):
         self._follow()
 
     def set_overtravel(self, limited: bool) -> None:
-        self._limited_beam = self.beam if limited else None
+        self._overtravel_choice = self.beam, limited
         self._follow()
 
     def set_column_width(self, width_mm: float) -> None:
@@ -137,10 +140,14 @@ class Checker(QObject):
         origin = replace(state.origin, sampling=replace(state.origin.sampling, bixel_mm=width_mm))
 
         def take(field: Field) -> None:
-            document.begin_gesture()
-            document.set_constraints(on_other_columns(state.constraints, state.field, field), field)
-            document.change("change of columns", replace(document.state, origin=origin, painted=False))
-            document.end_gesture()
+            fresh = document.fresh_state(field)
+            finer = document.reposed(fresh.field, fresh.constraints)
+            if fresh.machine is None:
+                finer = replace(
+                    finer, constraints=on_other_columns(state.constraints, state.field, fresh.field)
+                )
+            finer = replace(finer, origin=origin, painted=False, machine=fresh.machine)
+            document.change("change of columns", finer)
 
         self._sampler.submit("Sampling", jobs.make_field, origin.entry, origin.sampling, done=take)
 

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QMessageBox, QToolButton
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.machine import BUILT_IN, Machine
+from mlcseg_gui.core.machine import BUILT_IN, Machine, apply
 from mlcseg_gui.files.machines import load_machines, machines_path
 from mlcseg_gui.gui.check.machine_dialog import MachineDialog
-from tests.gui.driver import choose, click, pick, settle, type_into
+from tests.gui.driver import choose, click, load, pick, settle, type_into
 
 NAME = "Machine and limits in mm"
 
@@ -92,3 +92,18 @@ def test_profiles_are_added_changed_and_deleted_and_a_damaged_file_is_kept(windo
     assert machines_path().read_text() == "{"
     click(dialog.ok)
     assert window.document.state.constraints.b_l == 18
+
+
+def test_a_machine_holds_for_the_next_field_until_a_slider_moves(window):
+    document, (paper,) = window.document, BUILT_IN
+    document.set_machine(paper)
+    load(window, "horseshoe")
+    assert document.state.constraints == apply(paper, document.state.field)[1]
+    assert document.state.constraints != Constraints.for_shape(document.state.field.shape)
+    assert "paper" in window.sidebar.constraints.machine.text()
+    type_into(window.sidebar.constraints.sliders["g1"].spin, 3)
+    load(window, "breast")
+    assert document.state.constraints == Constraints.for_shape((18, 21), g1=3)
+    document.set_machine(paper)
+    load(window, "one-two-one")
+    assert document.state.machine is None and "left aside" in window.sidebar.field.notes.text()

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterator
 
 from mlcseg_gui.core.check import Assessment, Audit, Comparison
-from mlcseg_gui.core.check.gamma import GAMMA_CAP
 from mlcseg_gui.gui.export.captions import percent
 from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
 from mlcseg_gui.gui.export.report.layout import (
@@ -21,7 +20,8 @@ from mlcseg_gui.gui.export.report.layout import (
     stack,
     table,
 )
-from mlcseg_gui.gui.paint.colours import ColourScale, intensity_scale, residual_scale
+from mlcseg_gui.gui.paint.colours import residual_scale
+from mlcseg_gui.gui.paint.gamma import gamma_scale, gamma_shades
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.paint.text import LEFT
 from mlcseg_gui.gui.wording import count, signed
@@ -49,7 +49,7 @@ def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
     text = (
         f"Gamma is for {tolerances.gamma_dose_percent:g} % of the desired maximum and "
         f"{tolerances.gamma_distance_mm:g} mm, over the bixels with at least "
-        f"{tolerances.gamma_threshold_percent:g} % of it. The outlined bixels fail. "
+        f"{tolerances.gamma_threshold_percent:g} % of it. Red bixels fail, and blank ones are not judged. "
         "All of this is fluence, with no scatter, leakage or tissue."
     )
     yield paragraph(text, THEME.muted, leads=True)
@@ -68,9 +68,10 @@ def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
 
 def _maps(assessment: Assessment) -> list[Heatmap]:
     field, comparison = assessment.field, assessment.comparison
-    scale = ColourScale(intensity_scale(1).table, 0, GAMMA_CAP, "0", f"{GAMMA_CAP:g} or more")
-    passed, failed = f"{percent(comparison.gamma_pass_rate)} pass", comparison.gamma > 1 + 1e-9
-    maps = [Heatmap("Gamma", passed, field, comparison.gamma, scale, failed)]
+    shades = gamma_shades(comparison.gamma, comparison.gamma_judged)
+    maps = [
+        Heatmap("Gamma", f"{percent(comparison.gamma_pass_rate)} pass", field, shades, gamma_scale(THEME))
+    ]
     if comparison.blurred_residual is not None:
         title = f"Blurred {assessment.tolerances.blur_mm:g} mm"
         share = comparison.surviving_share
