@@ -9,7 +9,6 @@ import numpy as np
 from mlcseg_gui.core.optimize.moves import CHANGE, COUNT, TIME, State, anneal
 from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Edges, Limits, Plan, Score, closed_edges
 
-_MOVE_US = 0.075
 _SLICE_US = 10_000  # one call of the compiled code, which cannot be interrupted
 
 
@@ -24,21 +23,20 @@ class Chain:
         weights, tops, ends = np.zeros((3, places), dtype=np.int64)
         edges[:count], weights[:count], tops[:count] = start.edges, start.weights, opened.argmax(axis=1)
         ends[:count] = tops[:count] + opened.sum(axis=1)
-        totals = np.zeros(3, dtype=np.int64)
+        totals = np.zeros(4, dtype=np.int64)
         totals[[CHANGE, COUNT, TIME]] = start.score
         residual, saved = np.pad(start.residual, ((1, 1), (0, 0))), np.zeros(rows + 2, dtype=np.int16)
         seed = random.integers(1 << 63, size=1, dtype=np.uint64)
         self._now = State(edges, weights, tops, ends, residual, totals, seed, saved)
         self._best = State(*(part.copy() for part in self._now))
-        self._move_us = _MOVE_US * max(1, start.target.size / 400) ** 0.2  # larger segments cost more
 
     def cool(self, work: float, hot: float, cold: float, fee: float = 0.0) -> Iterator[float]:
         """Cool geometrically from `hot` to `cold`, and yield the work done, slice by slice."""
         slices = 1 + int(work / _SLICE_US)
-        moves = 1 + int(work / slices / self._move_us)
+        work_ns = 1 + int(1000 * work / slices)
         for k in range(slices):
             start, end = (hot * (cold / hot) ** (place / slices) for place in (k, k + 1))
-            anneal(self._now, self._best, self._limits, moves, start, end, float(fee))
+            anneal(self._now, self._best, self._limits, work_ns, start, end, float(fee))
             yield work / slices + 50
 
     @property

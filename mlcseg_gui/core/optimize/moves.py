@@ -16,7 +16,8 @@ from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.optimize.compiled import helper, kernel
 from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits
 
-COUNT, CHANGE, TIME = range(3)
+COUNT, CHANGE, TIME, WORK = range(4)
+_MOVE_NS, _ROW_NS = 38, 8  # nominal; a bixel counts as half a nanosecond
 
 # numba would compile a helper anew for each narrower type, and for each constant, that it is given.
 _wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -51,6 +52,7 @@ def _below(s: State, limit: int) -> int:
 @helper
 def _price(s: State, row: int, start: int, stop: int, weight: int) -> int:
     """Return the rise in total change from adding `weight` to a run of bixels."""
+    s.totals[WORK] += _ROW_NS + (max(0, stop - start) >> 1)
     rise = 0
     while start < stop:
         rest = s.residual[row, start]
@@ -85,6 +87,7 @@ def _is_legal(s: State, limits: Limits, k: int, first: int, end: int) -> bool:
     if bottom - top < limits.f:
         return False
     for row in range(max(top, first - limits.g2), min(bottom, end + 1)):
+        s.totals[WORK] += _ROW_NS
         if left[row] > limits.last_left or right[row] < limits.first_right:
             return False
         if right[row] - left[row] < limits.g1:
@@ -227,6 +230,8 @@ def _has_room(s: State, limits: Limits) -> bool:
 @helper
 def _reweigh(s: State, limits: Limits, a: int, b: int, allowance: float, fee: float) -> None:
     """Take weight from segment `a` and give it to `b`, where -1 stands for no segment."""
+    if _below(s, s.ends[max(a, b)] - s.tops[max(a, b)]) >= 12:  # tall segments are dear to price
+        return
     amount = 1 + _below(s, 1 + s.weights[max(a, b)] // 6)
     if a >= 0 and (s.weights[a] - amount < limits.min_weight or _below(s, _wide(4)) == 0):
         amount = s.weights[a]
@@ -342,28 +347,29 @@ def _trade(s: State, a: int, b: int, sides: int, row: int, surplus: int, apply: 
     old_left, old_right = _wide(s.edges[a, LEFT, row]), _wide(s.edges[a, RIGHT, row])
     left = _wide(s.edges[b, LEFT, row]) if sides & 1 else old_left
     right = _wide(s.edges[b, RIGHT, row]) if sides & 2 else old_right
+    if max(left, old_left) < min(right, old_right):  # then only the ends differ
+        at_left = min(left, old_left), max(left, old_left), surplus if left < old_left else -surplus
+        at_right = min(right, old_right), max(right, old_right), surplus if right > old_right else -surplus
+    else:
+        at_left, at_right = (old_left, old_right, -surplus), (left, right, surplus)
     rise = 0
-    for column in range(min(left, old_left), max(right, old_right)):
-        added = surplus * (_wide(left <= column < right) - _wide(old_left <= column < old_right))
-        rest = s.residual[row, column]
-        rise += abs(rest - added) - abs(rest)
-        if apply:
-            s.residual[row, column] = rest - added
-    if apply:
-        s.totals[CHANGE] += rise
+    for start, stop, weight in (at_left, at_right):
+        rise += _add(s, row, start, stop, weight) if apply else _price(s, row, start, stop, weight)
     return rise
 
 
 @kernel
-def anneal(s: State, best: State, limits: Limits, moves: int, hot: float, cold: float, fee: float) -> None:
-    """Try `moves` moves while cooling from `hot` to `cold`, and keep the best plan seen in `best`.
+def anneal(s: State, best: State, limits: Limits, work_ns: int, hot: float, cold: float, fee: float) -> None:
+    """Try moves for `work_ns` while cooling from `hot` to `cold`, and keep the best plan seen in `best`.
 
     `fee` is what a segment counts for, in units of total change.
     """
-    stretch = 64 + s.totals[COUNT] * s.edges.shape[2] // 8  # moves between two looks at the best plan
-    for done in range(0, moves, stretch):
-        temperature = hot * (cold / hot) ** (done / moves)
-        for _ in range(min(stretch, moves - done)):
+    s.totals[WORK] = 0
+    while s.totals[WORK] < work_ns:
+        temperature = hot * (cold / hot) ** (s.totals[WORK] / work_ns)
+        look = min(work_ns, s.totals[WORK] + 5000 + 10 * s.totals[COUNT] * s.edges.shape[2])  # at the best
+        while s.totals[WORK] < look:
+            s.totals[WORK] += _MOVE_NS
             allowance = temperature * _EXPONENTIAL[_below(s, _wide(_DRAWS))]
             count, kind = s.totals[COUNT], _below(s, _wide(256))
             k, other = _below(s, count), _below(s, count)
