@@ -57,6 +57,7 @@ class Table(QWidget):
         self.line: Callable[[int], Line] = lambda place: Line(())
         self.header, self.rows = _Header(self), _Rows(self, name)
         self.setToolTip(tooltip(tip))
+        self.rows.setToolTip(tooltip(tip))
         self.rows.setAccessibleDescription(tip)
         self.setLayout(column(self.header, (self.rows, 1), gap=0))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

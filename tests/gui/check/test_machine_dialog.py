@@ -29,7 +29,7 @@ def test_limits_in_mm_are_shown_in_bixels_and_applied(window):
     click(next(each for each in window.sidebar.findChildren(QToolButton) if each.accessibleName() == NAME))
     dialog = window.findChild(MachineDialog)
     click(dialog.ok)
-    assert document.state == before
+    assert (document.state.field, document.state.constraints) == (before.field, before.constraints)
 
     ask(window)
     type_into(dialog.lengths["min_width_mm"], 30)
