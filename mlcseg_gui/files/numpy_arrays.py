@@ -10,6 +10,7 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy
 
+from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.archive import unpack
 from mlcseg_gui.files.entries import Candidate, Origin, array_candidate, not_numbers, shape_problem, source_of
 from mlcseg_gui.files.limits import damaged
@@ -24,6 +25,8 @@ def read(data: bytes, origin: Origin) -> Source:
         return source_of("arrays", [_candidate(origin.name, data)], origin)
     members = unpack(data, _KIND)
     arrays = {name.removesuffix(".npy"): members[name] for name in members if name.endswith(".npy")}
+    if {"format", "shape", "data"} < arrays.keys() and arrays.keys() & {"indptr", "row", "coords", "offsets"}:
+        raise InputError("This is a SciPy sparse matrix. Save it with numpy.save(name, matrix.toarray()).")
     return source_of("arrays", [_candidate(key, content) for key, content in arrays.items()], origin)
 
 

@@ -77,3 +77,9 @@ def test_a_big_endian_file_with_doubles_stored_as_bytes_opens(tmp_path):
     )
     data = b"MATLAB 5.0 MAT-file".ljust(124) + b"\x01\x00MI" + struct.pack(">II", 14, len(array)) + array
     assert read(tmp_path, data).matrix.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_sparse_matrix_is_not_offered_as_its_index_vectors(tmp_path):
+    scipy.sparse.save_npz(tmp_path / "sparse.npz", scipy.sparse.csr_matrix([[1, 0], [0, 2]]))
+    with pytest.raises(InputError, match="toarray"):
+        open_source(tmp_path / "sparse.npz")

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.field import check_size
-from mlcseg_gui.files.text.cells import Cell, Row, decimal_mark, is_word, value_of
-from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_summary, stem
+from mlcseg_gui.core.field import MAX_LEVELS, check_size
+from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, Cell, Row, decimal_mark, is_word, value_of
+from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_numbering, is_summary, stem
 
 Place = Callable[[int, int], str]  # names a cell in the file, from a row's number and a column
 
@@ -42,6 +42,10 @@ def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None)
         columns, header = _header(titles[-1], body, columns)
     top, left = _edges(body, columns)
     has_header, has_labels = find_labels(top[1:], left[1:], top[0], header)
+    if not (has_header or has_labels or header) and len(columns) <= MAX_CELLS_A_SIDE:
+        grid = [[row.cells.get(column) for column in columns] for row in body]
+        has_header = is_numbering(grid, "row")
+        has_labels = is_numbering(list(zip(*grid[has_header:], strict=True)), "column")
     if has_header:
         body = body[1:]
         notes.append("Skipped the first row of numbers as column labels.")
@@ -59,6 +63,7 @@ def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None)
         if not skipped and len(cells) > 3 and counts(cells):
             notes.append(f"The first {line} counts upwards and was read as intensities, not as labels.")
     block = read_block(body, columns, place, usual_mark)
+    _check_is_field(block, place)
     if header and is_summary(header[-1]) and _ends_in_summary(block.values):
         block = replace(block, values=block.values[:, :-1], columns=columns[:-1])
         notes.append("Skipped the last column, which is labelled as a summary.")
@@ -167,6 +172,25 @@ def _ends_in_summary(values: NDArray[np.float64]) -> bool:
 
 def _edges(rows: Sequence[Row], columns: range) -> tuple[list[Cell | None], list[Cell | None]]:
     return [rows[0].cells.get(j) for j in columns], [row.cells.get(columns.start) for row in rows]
+
+
+def _check_is_field(block: Block, place: Place) -> None:
+    """Refuse what forms a block of numbers, but is most likely something else."""
+    values, first = block.values, block.rows[0]
+    alone = len(first.cells) == 1 and min(values.shape) > 2
+    if alone and values[0].max() / 10 > max(MAX_LEVELS, values[1:].max()):
+        raise InputError(
+            f"The large number alone in row 1 ({place(first.number, first.start)}) may be a title, such as a "
+            "date or an ID. Delete it if it is, or fill the rest of its row with 0."
+        )
+    if values.shape[1] == 3:
+        across, down = set(values[:, 0]), set(values[:, 1])
+        places = set(map(tuple, values[:, :2]))
+        if min(len(across), len(down)) > 2 and len(across) * len(down) == len(places) == len(values):
+            raise InputError(
+                "This is a list of points, each with two coordinates and a value. "
+                "Arrange the values as a matrix, with a line for each leaf pair."
+            )
 
 
 def _check_lengths(rows: Sequence[Row], columns: range, place: Place) -> None:

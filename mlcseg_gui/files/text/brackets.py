@@ -14,16 +14,19 @@ from mlcseg_gui.files.text.cells import Cell, Row
 from mlcseg_gui.files.text.decoding import HEAD_BYTES
 from mlcseg_gui.files.text.delimited import clean
 
-_MAX_CHARACTERS = 128 * MAX_SIDE**2  # even a number to a line, deeply indented, takes less
+MAX_CHARACTERS = 128 * MAX_SIDE**2  # even a number to a line, deeply indented, takes less
 
 _OPENING = re.compile(
     r"^[ \t]*+(?:[\w.]++[ \t]*+=\s*+)?(?:[\w.]++\(\s*+){0,3}"
+    r"(?!\[\d+,\] +\d)"  # R's label for a row
     r"(?=\[(?:\s|\.\.\.|[#%].*+)*+(?:[\[\]\d+-]|\.\d|nan|inf))",
     re.MULTILINE | re.IGNORECASE,
 )
 _COMMENT = re.compile(r"(?<!\d)%.*|#.*")
 _CONTINUATION = re.compile(r"\.\.\.[ \t]*\n")
 _ENDING = re.compile(r"(?:[\s,;)]|dtype\s*=\s*[\w.'\"]+)*+")
+_NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.\w++\(([^()]*+)\)")  # as a list of them is printed
+_ELISION = re.compile(r"(?:\]|\d\.?),?\s++\.\.\.(?:,| ++\d|\s++\[)")
 _INNERMOST = re.compile(r"\[([^\[\]]*+)\]")
 _CELL = re.compile(r"[^\s,]+")
 
@@ -35,9 +38,13 @@ def read_brackets(text: str) -> Block | None:
     before = _COMMENT.sub("", text[: opening.start()])
     if re.search(r"^[ \t.,;]*+\d[\d \t.,;]*+$", before, re.MULTILINE):
         return None  # numbers stand above it, and must not be passed over as a title
-    if len(text) > _MAX_CHARACTERS:
+    if len(text) > MAX_CHARACTERS:
         raise too_many("values")
-    body = _COMMENT.sub("", text[opening.end() :])
+    body = _NUMPY_SCALAR.sub(r"\1", _COMMENT.sub("", text[opening.end() :]))
+    if body.count("[") > 1 and _ELISION.search(body):
+        raise InputError(
+            "The matrix was printed with '...' in place of some values. Save all of it, with numpy.savetxt."
+        )
     if body.count("[") != body.count("]"):
         raise InputError("The brackets do not match, so the matrix may be cut off. Copy all of it again.")
     end = body.rindex("]") + 1

@@ -19,7 +19,8 @@ _USUAL_MARKS = {";": ",", ",": ".", " ": ".", "|": "."}
 _MAX_LINE = 65536
 
 _DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
-_NO_COMMENT = rf'(?![ \t"]*+(?!{SPREADSHEET_ERROR})(?:[#%]|```))'
+# Markdown's fences, and the rule under a table's header, count as comments.
+_NO_COMMENT = rf'(?![ \t"]*+(?!{SPREADSHEET_ERROR})(?:[#%]|```|\|(?: ?:?---++:? ?\|)++$))'
 _FILLED_LINE = re.compile(rf'^(?!\n){_NO_COMMENT}(?:[,;|"]|[^\S\n])*+.+', re.MULTILINE)
 _BARE_LINE = re.compile(r'^(?!\n)[ "]*+[,;|\t][,;|\t "]*+$', re.MULTILINE)
 # A comment after the numbers. "50 %" is none, and must not lose the rest of its line.

@@ -12,6 +12,7 @@ from mlcseg_gui.files.text.cells import Cell, is_word, value_of
 
 Cells = Sequence[Cell | None]
 
+_TOO_LONG_FOR_CHANCE = 6  # cells that count upwards
 _AXIS = re.compile(
     r"(?i)\W*(rows?|leaf|leaves|pair|index|idx|id|no|nr|y|pos|position|unnamed|label|zeile|x\W+y)(\b|_).*|\W+"
 )
@@ -46,9 +47,28 @@ def find_labels(top: Cells, left: Cells, corner: Cell | None, header: Cells | No
     if (ordered and min(len(top), len(left)) >= 3) or any(len(a) >= 3 and counts(a) for a in (top, left)):
         raise InputError(
             "Under an empty corner, the first row and column may be labels or intensities. "
-            "Write 0 in the corner if they are intensities, or delete them if they are labels."
+            "Write 0.0 in the corner if they are intensities, or delete them if they are labels."
         )
     return False, False
+
+
+def is_numbering(lines: Sequence[Cells], line: str) -> bool:
+    """Say whether the first of these rows or columns numbers the others, though no corner marks it so.
+
+    pandas writes that with index=False or header=False, and a wedge can look the same.
+    """
+    first, *others = lines
+    plain = all(not isinstance(cell, str) or cell.isdecimal() for cell in first)
+    if not (others and len(first) >= 3 and plain and counts(first)):
+        return False
+    if _always_with_decimals([cell for cells in others for cell in cells]):
+        return True
+    if len(first) >= _TOO_LONG_FOR_CHANCE and len(others) > 1 and not _slopes(others[0]):
+        raise InputError(
+            f"The first {line} counts upwards, so it may be labels or intensities. Delete it if it is "
+            f"labels. If not, write its first value as {value_of(first[0]):.1f} (in a workbook, as text)."
+        )
+    return False
 
 
 def are_axes(top: Cells, left: Cells) -> bool:
@@ -103,6 +123,18 @@ def _steps(cells: Cells) -> list[float] | None:
     steps = [b - a for a, b in pairwise(values)]
     ordered = all(step > 0 for step in steps) or all(step < 0 for step in steps)
     return steps if ordered and len(values) == len(cells) else None
+
+
+def _always_with_decimals(cells: Cells) -> bool:
+    """Say whether the program that wrote these numbers gives decimals even to whole ones."""
+    marked = all(isinstance(cell, str) and re.search("[.,]", cell) for cell in cells)
+    return marked and any(value is not None and value.is_integer() for value in map(value_of, cells))
+
+
+def _slopes(cells: Cells) -> bool:
+    """Say whether the numbers mostly rise or mostly fall, as in a wedge or a sawtooth."""
+    rises = [b > a for a, b in pairwise(value_of(cell) or 0 for cell in cells) if a != b]
+    return len(rises) > 1 and max(rises.count(True), rises.count(False)) >= 0.7 * len(rises)
 
 
 def _has_negative(cells: Cells) -> bool:

@@ -55,7 +55,15 @@ def test_a_bad_value_anywhere_is_named_by_row_and_column(bad, separator):
         ("1\t2\n50 %\t60 %", "Row 2, column 1 .* not a number"),
         ("[[1, 2], [3]]", "Row 2, column 2 .* is missing"),
         ("[[1, 2], []]", "Row 2 is empty"),
-        ("[[1, 2, ..., 4], [5, 6, ..., 8]]", "Row 1, column 3"),
+        ("[[1, 2, ..., 4], [5, 6, ..., 8]]", "printed with '...'"),
+        ("[[1 2]\n ...\n [5 6]]", "printed with '...'"),
+        ("0,1,2,3,4,5\n0,3,5,5,3,0\n0,2,4,4,2,0", "first row counts upwards.*as 0.0"),
+        ("".join(f"{k},{k % 2},7\n" for k in range(1, 7)), "first column counts upwards.*as 1.0"),
+        ("1234567,,\n1,2,3\n4,5,6", "may be a title"),
+        ("x,y,value\n" + "".join(f"{x},{y},4\n" for x in (0, 5, 10) for y in (0, 5, 10)), "list of points"),
+        ("Columns 1 through 2\n1 2\n3 4\nColumn 3\n5", "page from column 3"),
+        ("Columns 3 through 4\n1 2\n3 4", "page from column 3"),
+        ("name,beam,aperture,mu\na,1,1,30", "exported by mlcseg"),
         ("A = [1 2; 3 4", "cut off"),
         ("A = [1 2; 3 4]';", "operator"),
         ("A = [1 2];\nB = [3 4];", "second matrix"),
@@ -85,6 +93,10 @@ def test_what_is_wrong_or_can_be_read_in_two_ways_is_refused(text, message):
         ("c1,c2\n1,5\n2,6\n3,7", [[1, 5], [2, 6], [3, 7]], "Skipped 1 title or header line"),
         ("1,2\n3,4\n\n5,6", [[1, 2], [3, 4], [5, 6]], "blank or comment lines"),
         ("0,1,2,3\n5,5,5,5", [[0, 1, 2, 3], [5, 5, 5, 5]], "first row counts upwards"),
+        ("0,1,2\n0.0,3.0,1.0", [[0, 3, 1]], "first row of numbers as column labels"),
+        ("0,4.0\n1,0.0\n2,3.0", [[4], [0], [3]], "first column as row labels"),
+        ("0,1,2\n0.5,1.5,2.5", [[0, 8, 16], [4, 12, 20]], "Scaled"),
+        ("A =\n\n   1.0e+03 *\n\n  0.0070  0.2010", [[7, 201]], "factor 1000"),
         (",0,1\n0,5,6\n1,7,8", [[5, 6], [7, 8]], "first column as row labels"),
         ("0,5;1\n0;0,25", [[10, 20], [0, 5]], "Commas were read as decimal marks"),
         ("1.000,0;500\n0;250", [[20, 10], [0, 5]], "20 levels of 50 each"),
@@ -106,3 +118,27 @@ def test_notes_do_not_quote_a_title_which_may_name_a_patient():
 def test_the_largest_field_opens_with_its_labels():
     header = "Title\n," + ",".join(map(str, range(256)))
     assert field_of(header + "".join(f"\n{k}" + ",7" * 256 for k in range(256))).shape == (256, 256)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ">> A\n\nA =\n\n     7     0     3\n     4     9     6\n\n>> ",
+        "A =\n\n  Columns 1 through 2\n\n   7   0\n   4   9\n\n  Column 3\n\n   3\n   6\n\n>> ",
+        "A =\n\n Columns 1 and 2:\n\n   7   0\n   4   9\n\n Column 3:\n\n   3\n   6\n",
+        ">>> a\narray([[7, 0, 3],\n       [4, 9, 6]])\n>>> ",
+        "Out[3]: array([[7, 0, 3],\n       [4, 9, 6]])",
+        "[[np.int64(7), np.int64(0), np.int64(3)], [np.float64(4.0), np.float64(9.0), np.float64(6.0)]]",
+        "     [,1] [,2] [,3]\n[1,]    7    0    3\n[2,]    4    9    6",
+        "|   | 0 | 1 | 2 |\n|---:|---:|---:|---:|\n| 0 | 7 | 0 | 3 |\n| 1 | 4 | 9 | 6 |",
+    ],
+)
+def test_a_matrix_copied_from_a_console_comes_back(text):
+    assert field_of(text).matrix.tolist() == [[7, 0, 3], [4, 9, 6]]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("0", "1,2,3,4,5,6"), ("0", "6,7,8,0,1,2"), ("0.0", "0,3,5,5,3,0")]
+)
+def test_a_first_row_that_counts_is_kept_in_a_wedge_or_when_it_is_marked(first, second):
+    assert field_of(f"{first},1,2,3,4,5\n{second}\n{second}").matrix[0].tolist() == [0, 1, 2, 3, 4, 5]
