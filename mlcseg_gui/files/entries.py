@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field, check_size
-from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.files.source import Entry, Sampling, Source, refuse
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,7 +108,7 @@ def _entry(candidate: Candidate, noun: str, origin: Origin, count: int) -> Entry
         except InputError as error:
             problem = str(error)
     problem = f"{noun.capitalize()} '{key}': {problem}"
-    return Entry(key, key, partial(_refuse, problem), problem)
+    return Entry(key, key, partial(refuse, problem), problem)
 
 
 def _field(values: NDArray[Any], origin: Origin, notes: tuple[str, ...], sampling: Sampling) -> Field:
@@ -121,7 +121,3 @@ def _field(values: NDArray[Any], origin: Origin, notes: tuple[str, ...], samplin
         notes=notes,
         checksum=origin.checksum,
     )
-
-
-def _refuse(problem: str, sampling: Sampling) -> NoReturn:
-    raise InputError(problem)

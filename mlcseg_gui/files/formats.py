@@ -33,6 +33,10 @@ def _module(name: str) -> Reader:
     return lambda data, origin: resolve_name(f"mlcseg_gui.files.{name}:read")(data, origin)
 
 
+def _read_plan(data: bytes, origin: Origin) -> Source:
+    return dicom.plan_source(data, origin.checksum)  # and not the name, which may hold a patient's ID
+
+
 def _refusal(message: str) -> Reader:
     def refuse(data: bytes, origin: Origin) -> Source:
         raise InputError(message)
@@ -77,7 +81,7 @@ def _is_matlab_4(data: bytes) -> bool:
 FORMATS = (
     Format(
         lambda data: data[128:132] == b"DICM",  # its preamble may imitate any other format
-        lambda data, origin: dicom.plan_source(data, origin.checksum),
+        _read_plan,
     ),
     Format(_zip_with(b"xl/workbook.bin"), _refusal("This is a binary workbook. Save it as .xlsx or CSV.")),
     Format(_zip_with(b"xl/workbook"), _module("workbook"), (".xlsx", ".xlsm")),
@@ -111,14 +115,14 @@ FORMATS = (
         _starts(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
         _refusal("This is a Python pickle, which could run code. Save the matrix with numpy.save."),
     ),
-    Format(dicom.looks_like_dicom, lambda data, origin: dicom.plan_source(data, origin.checksum), (".dcm",)),
+    Format(dicom.looks_like_dicom, _read_plan, (".dcm",)),
     Format(_is_workspace, _module("workspace"), (".mlcseg",)),
     Format(_text(r'\s*\{\s*("|\}|$)'), _module("result_json"), (".json", ".jsonl")),
     Format(
         _text(r"(?:\s*+#.*+)*+\s*+optimalfluence\b"), _module("fluence"), (".optimal_fluence", ".fluence")
     ),
     Format(
-        _text(r"segment\Wweight\Wrow\Wleft_mm|name\Wmethod\Wsetting\Wb_l"),
+        _text(r"segment\Wweight\Wrow\Wleft_mm|name\Wmethod\Wsetting\Wb_l|name\Wbeam\Waperture\Wmu"),
         _refusal(
             "This table was exported by mlcseg and holds no field. Open the .json result or the workspace."
         ),

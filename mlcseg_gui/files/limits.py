@@ -6,6 +6,8 @@ from mlcseg_gui.core.field import MAX_SIDE
 MAX_FILE_MB = 64
 MAX_FILE_BYTES = MAX_FILE_MB * 2**20
 MAX_PARTS = 10_000
+MAX_JSON_PARTS = 4_000_000
+MAX_JSON_VALUES = 12_000_000
 
 
 def check_bytes(size: int, subject: str = "The file is") -> None:

@@ -18,7 +18,6 @@ from mlcseg_gui.files.source import Entry, Sampling, Source
 
 FILE_PATTERNS = tuple(f"*{extension}" for known in FORMATS for extension in known.extensions)
 
-_OPTIONS = {"plan": "beam", "workbook": "sheet", "arrays": "array"}
 _MAX_LISTED = 20
 
 
@@ -32,20 +31,15 @@ def read_field(
     leaf_mm: float | None = None,
     bixel_mm: float | None = None,
 ) -> Field:
-    """Read a field from a file of any format in docs/formats.md, or from the sample of that name.
-
-    `beam` (the DICOM beam number), `sheet` or `array` chooses where the file holds several fields.
-    `levels` scales the field to that maximum, and `leaf_mm` and `bixel_mm` are the height of a row and the
-    width of a column. What was assumed is in the field's `notes`. A file that cannot be used raises
-    InputError.
-    """
+    """Do the work of `mlcseg_gui.read_field`, which loads the readers only when it is called."""
     source = open_source(path)
     entries = select(source, beam=beam, sheet=sheet, array=array)
     usable = [entry for entry in entries if entry.problem is None]
     if not usable:
-        raise InputError(" ".join(dict.fromkeys(entry.problem or "" for entry in entries)))
+        problems = " ".join(dict.fromkeys(entry.problem or "" for entry in entries))
+        raise InputError(problems + " Choose another beam or plan." * (source.kind == "plan"))
     if len(usable) > 1:
-        option = _OPTIONS.get(source.kind)
+        option = source.option
         remedy = f"Choose one with {option}= or --{option}" if option else "Keep only the line that you need"
         raise InputError(f"The file holds {len(usable)} fields: {_listed(usable)}. {remedy}.")
     return usable[0].make(Sampling(levels, leaf_mm, bixel_mm))
@@ -73,7 +67,7 @@ def select(
     source: Source, *, beam: int | str | None = None, sheet: str | None = None, array: str | None = None
 ) -> tuple[Entry, ...]:
     """Return the entry that is named, or all that the file offers if none is."""
-    option = _OPTIONS.get(source.kind)
+    option = source.option
     given = {"beam": beam, "sheet": sheet, "array": array}
     for name, value in given.items():
         if value is not None and name != option:

@@ -23,9 +23,17 @@ from mlcseg_gui.core.result import (
 )
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.limits import MAX_FILE_BYTES
 from mlcseg_gui.files.source import Source, Workspace
 from mlcseg_gui.files.stored import parts
-from mlcseg_gui.files.stored.documents import Inconsistent, check_version, documents, typed, whole
+from mlcseg_gui.files.stored.documents import (
+    Inconsistent,
+    check_version,
+    documents,
+    has_too_many_parts,
+    typed,
+    whole,
+)
 from mlcseg_gui.files.text.decoding import decode
 
 _FOREIGN = (
@@ -39,9 +47,16 @@ def results_json(results: Sequence[Result]) -> bytes:
     return "".join(json.dumps(result.to_dict()) + "\n" for result in results).encode()
 
 
-def workspace_of(result: Result, pins: Sequence[Result] = ()) -> Workspace:
-    """Return the workspace that shows a result, with the settings that it records."""
-    options = Options(result.method if result.method in METHODS else Options().method, result.budget)
+def reopens(data: bytes) -> bool:
+    """Say whether results are within the limits for reading. Larger ones still serve other programs."""
+    return len(data) <= MAX_FILE_BYTES and not has_too_many_parts(data.decode())
+
+
+def workspace_of(result: Result, pins: Sequence[Result] = (), options: Options | None = None) -> Workspace:
+    """Return the workspace that shows a result. Without `options` it has those that the result records."""
+    options = options or Options(
+        result.method if result.method in METHODS else Options().method, result.budget
+    )
     return Workspace(result.field, result.constraints, options, result, tuple(pins))
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import Result
@@ -66,3 +67,13 @@ class Source:
     entries: tuple[Entry, ...]
     plan: Any = None
     minor: tuple[Entry, ...] = ()
+
+    @property
+    def option(self) -> str | None:
+        """What an entry is called, which is also the option that picks one."""
+        return {"plan": "beam", "workbook": "sheet", "arrays": "array"}.get(self.kind)
+
+
+def refuse(problem: str, sampling: Sampling) -> NoReturn:
+    """Serve, with the problem bound, as the `make` of an entry that has no field."""
+    raise InputError(problem)

@@ -22,7 +22,7 @@ from mlcseg_gui.core.result import Event, EventKind, Result, Step
 from mlcseg_gui.core.segment import Segment, Span
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.entries import Origin
-from mlcseg_gui.files.limits import MAX_FILE_BYTES, MAX_FILE_MB
+from mlcseg_gui.files.limits import MAX_FILE_BYTES, MAX_FILE_MB, MAX_JSON_PARTS
 from mlcseg_gui.files.source import Source, Workspace
 from mlcseg_gui.files.stored import parts
 from mlcseg_gui.files.stored.documents import (
@@ -30,6 +30,7 @@ from mlcseg_gui.files.stored.documents import (
     Inconsistent,
     check_version,
     documents,
+    has_too_many_parts,
     one_of,
     real,
     typed,
@@ -63,10 +64,11 @@ def workspace_bytes(workspace: Workspace) -> bytes:
         "pins": pins,
     }
     data = json.dumps(document, separators=(",", ":"), default=_plain).encode() + b"\n"
-    if len(data) > MAX_FILE_BYTES:
+    if len(data) > MAX_FILE_BYTES or has_too_many_parts(data.decode()):
         raise InputError(
-            f"The workspace would be larger than the limit of {MAX_FILE_MB} MB, and could not be opened "
-            "again. Remove pinned results, use fewer levels, or export the plan instead."
+            f"The workspace would be larger than the limit of {MAX_FILE_MB} MB or {MAX_JSON_PARTS:,} lists, "
+            "and could not be opened again. Remove pinned results, use fewer levels, "
+            "or export the plan instead."
         )
     try:
         read(data, Origin(workspace.field.name, checksum=""))

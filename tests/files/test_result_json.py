@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 
+from mlcseg_gui import read_field, segment
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.result import PAPER_STEPS
 from mlcseg_gui.files.reading import open_source, source_from_text
@@ -84,3 +85,21 @@ def test_a_stored_field_changes_only_as_far_as_asked():
     assert field.matrix.tolist() == [[2, 4, 2], [0, 2, 0]]
     assert (field.mu_per_level, field.y_edges_mm) == (1.25, (5, 0, -5))
     assert field.x_edges_mm == peak().field.x_edges_mm
+
+
+def test_a_bound_that_was_raised_to_make_a_plan_look_optimal_is_refused():
+    document = segment(read_field("breast")).to_dict()
+    with pytest.raises(InputError, match="calls the plan optimal"):
+        reopened(document | {"lower_bound": document["total_change"]})
+    assert reopened(segment(read_field("wedge")).to_dict()).stored.result.optimal
+
+
+@pytest.mark.parametrize(
+    ("rest", "message"),
+    [("[]," * 4_000_000 + "[]]}", "limit of 4,000,000 lists"), ("[1, 2], [3,", "breaks off")],
+    ids=["swollen", "cut off"],
+)
+def test_a_swollen_or_cut_off_file_is_refused_before_it_is_parsed(rest, message, monkeypatch):
+    monkeypatch.delattr(json, "JSONDecoder")
+    with pytest.raises(InputError, match=message):
+        source_from_text('{"format": "mlcseg-result", "segments": [' + rest, "file")

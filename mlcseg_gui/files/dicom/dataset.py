@@ -15,12 +15,14 @@ from pydicom.uid import DeflatedExplicitVRLittleEndian
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.dicom.elements import damaged, text
 from mlcseg_gui.files.dicom.sniff import MARKER, PREAMBLE_BYTES, has_preamble
+from mlcseg_gui.files.limits import MAX_FILE_BYTES, MAX_FILE_MB
 
-MAX_UNPACKED_BYTES = 64 * 2**20
 # Each is several times what a plan of twenty long arcs has, and takes pydicom a few seconds.
 MAX_ITEMS = 100_000
 MAX_READS = 1_000_000
 
+_BLANK_ELEMENT = bytes(8)
+_MAX_BLANKS = 20_000
 _MODALITY = 0x00080060
 _DIRECTORY_RECORDS = 0x00041220
 _UNDEFINED_LENGTH = 0xFFFFFFFF
@@ -46,12 +48,17 @@ class _Stream(BytesIO):
 
     cut_off = False
     reads = 0
+    blanks = 0
 
     def read(self, size: int | None = -1) -> bytes:
         self.reads += 1
         if self.reads > MAX_READS:
             raise InputError(_TOO_MANY)
         data = super().read(size)
+        # An interrupted copy leaves zeros, which pydicom reads as one empty element after another.
+        self.blanks += data == _BLANK_ELEMENT
+        if self.blanks > _MAX_BLANKS:
+            raise damaged("it is filled with zeros")
         # Some writers pad a file with a few zeros or end it as a line of text.
         self.cut_off |= size is not None and len(data) < size and bool(data.strip(b"\0\r\n"))
         return data
@@ -101,10 +108,10 @@ def _inflated(data: bytes) -> tuple[bytes, bool]:
     if text(meta, "TransferSyntaxUID") != DeflatedExplicitVRLittleEndian:
         return data, False
     inflater = zlib.decompressobj(-zlib.MAX_WBITS)
-    content = inflater.decompress(data[stream.tell() :], MAX_UNPACKED_BYTES + 1)
-    if len(content) > MAX_UNPACKED_BYTES:
+    content = inflater.decompress(data[stream.tell() :], MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
         raise InputError(
-            f"The DICOM file unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB, which is the limit. "
+            f"The DICOM file unpacks to more than {MAX_FILE_MB} MB, which is the limit. "
             "Export a plan with fewer beams."
         )
     if not inflater.eof:

@@ -16,7 +16,7 @@ from mlcseg_gui.files.dicom.beams import read_beam
 from mlcseg_gui.files.dicom.devices import MAX_POSITIONS, Unusable
 from mlcseg_gui.files.dicom.elements import damaged, items, number, text
 from mlcseg_gui.files.dicom.plan import Plan, Setup
-from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.files.source import Entry, Sampling, Source, refuse
 
 _IDENTITY = ("PatientName", "PatientID", "PatientBirthDate", "PatientSex", "FrameOfReferenceUID")
 
@@ -71,7 +71,9 @@ def _source(dataset: Any, checksum: str) -> Source:
             beam, setup = read_beam(item, int(given), metersets[given], position)
         except Unusable as reason:
             problem = f"Beam {key} {reason}."
-            entries[key] = Entry(key, f"Beam {key}", partial(_refuse, problem), problem)
+            entries[key] = Entry(
+                key, f"Beam {key}", partial(refuse, f"{problem} Choose another beam."), problem
+            )
             continue
         if (size := size + sum(layer.left_mm.size for layer in beam.layers)) > MAX_POSITIONS:
             raise InputError(f"The plan has more than {MAX_POSITIONS:,} leaf positions. Export fewer beams.")
@@ -98,7 +100,3 @@ def _label(beam: Beam, setup: Setup) -> str:
     count = len(beam.stretches)
     parts += [f"{beam.mu[-1]:.1f} MU", f"{count} aperture{'s' * (count != 1)}"]
     return f"Beam {beam.number}: {', '.join(parts)}"
-
-
-def _refuse(problem: str, sampling: Sampling) -> Field:
-    raise InputError(f"{problem} Choose another beam.")

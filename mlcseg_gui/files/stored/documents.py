@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_SIDE
-from mlcseg_gui.files.limits import too_many
+from mlcseg_gui.files.limits import MAX_JSON_PARTS, MAX_JSON_VALUES, too_many
 
 T = TypeVar("T")
 
@@ -33,6 +33,13 @@ def documents(text: str) -> Iterator[Any]:
     for matrix in _MATRIX.finditer(text):
         if text.count(",", *matrix.span()) > MAX_SIDE**2:
             raise too_many("values in the matrix")
+    if has_too_many_parts(text):
+        raise InputError(
+            f"The file has more than the limit of {MAX_JSON_PARTS:,} lists and texts, or {MAX_JSON_VALUES:,} "
+            "values. Save fewer results in one file."
+        )
+    if not text.rstrip().endswith("}"):  # the commonest damage, found without the memory that parsing takes
+        raise Inconsistent("its JSON breaks off before the end")
     decoder, position = json.JSONDecoder(), 0
     while (space := _SPACE.match(text, position)) and space.end() < len(text):
         try:
@@ -42,6 +49,12 @@ def documents(text: str) -> Iterator[Any]:
         except (ValueError, RecursionError):
             raise Inconsistent("its JSON cannot be read") from None
         yield document
+
+
+def has_too_many_parts(text: str) -> bool:
+    """Say whether parsing would take too much memory: a list takes thirty times the room of its brackets."""
+    parts = text.count("[") + text.count("{") + text.count('"') // 2
+    return parts > MAX_JSON_PARTS or text.count(",") > MAX_JSON_VALUES
 
 
 def check_version(document: dict[str, Any], kind: str, newest: int) -> None:

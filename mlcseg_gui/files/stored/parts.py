@@ -19,6 +19,7 @@ from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, one_of, r
 STEP_NAMES = (*PAPER_STEPS, OPTIMIZE_STEP, SEQUENCE_STEP, EDIT_STEP)
 MAX_WEIGHT = 10**6
 _FARTHEST_EDGE_MM = 1e6
+_QUICK_SIDE = 64
 
 
 def read_matrix(value: Any, name: str, most: int = MAX_WHOLE) -> tuple[tuple[int, ...], ...]:
@@ -85,6 +86,8 @@ def checked_result(document: dict[str, Any], field: Field, steps: tuple[Step, ..
     )
     if (result.lower_bound or 0) > result.total_change and _is_bounded(result):
         raise Inconsistent(f"lower_bound is {bound}, above the plan's total change of {result.total_change}")
+    if _is_falsely_optimal(result):
+        raise Inconsistent(f"lower_bound is {bound}, which calls the plan optimal, but its rows prove less")
     return result
 
 
@@ -96,6 +99,16 @@ def _is_bounded(result: Result) -> bool:
     if result.method in METHODS and METHODS[result.method].keeps_constraints:
         return True
     return result.delivery_time <= (result.budget.max_delivery_time or MAX_WHOLE) and result.legal
+
+
+def _is_falsely_optimal(result: Result) -> bool:
+    """Prove the bound again where it calls a plan of the paper's method optimal, and the proof is quick."""
+    quick = result.method == "paper" and max(result.field.shape) <= _QUICK_SIDE
+    if not (quick and result.total_change and result.optimal):
+        return False
+    from mlcseg_gui.core.row_bound import row_bound  # which loads the solver
+
+    return row_bound(result.field, result.constraints) < result.total_change
 
 
 def _resampled(field: Field, sampling: Sampling) -> Field:

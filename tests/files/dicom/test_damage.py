@@ -109,10 +109,10 @@ def test_another_kind_of_dicom_file_says_what_it_is(values, kind):
 
 
 def test_a_packed_plan_is_not_unpacked_past_the_limit(monkeypatch):
-    monkeypatch.setattr(dataset, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(dataset, "MAX_FILE_BYTES", 2**20)
     data = ENCODINGS["deflated"]
     header = data[: 144 + int.from_bytes(data[140:144], "little")]
-    with pytest.raises(InputError, match="more than 1 MB"):
+    with pytest.raises(InputError, match="unpacks to more than"):
         opened(header + zlib.compress(bytes(2**21), wbits=-15))
 
 
@@ -121,3 +121,8 @@ def test_a_plan_of_too_many_parts_is_refused(limit, value, monkeypatch):
     monkeypatch.setattr(dataset, limit, value)
     with pytest.raises(InputError, match="more parts"):
         opened(ENCODINGS["undefined lengths"]).entries[0].make(Sampling())
+
+
+def test_a_plan_that_an_interrupted_copy_filled_with_zeros_is_refused_as_such():
+    with pytest.raises(InputError, match="filled with zeros"):
+        dataset.read_plan_dataset(b"\x08\x00\x60\x00\x06\0\0\0RTPLAN" + bytes(2**20))
