@@ -11,7 +11,7 @@ import click
 from mlcseg_gui.cli import options
 from mlcseg_gui.cli.desktop import require_qt
 from mlcseg_gui.cli.paths import check_not_input, check_target
-from mlcseg_gui.cli.terminal import BAD_INPUT, complain, note, progress_bar
+from mlcseg_gui.cli.terminal import BAD_INPUT, complain, complain_of, note, plan_title, progress_bar
 from mlcseg_gui.core.check import Audit, Skipped
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.atomic import write_atomically
@@ -65,14 +65,16 @@ def command(files: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **
     auditor = _Auditor(request)
     plans: list[tuple[str, Beams]] = []
     try:
-        for file in files:
-            if beams := auditor.audit(file):
-                plans.append((file, beams))
+        for number, file in enumerate(files, 1):
+            if plan := auditor.audit(number, file):
+                plans.append(plan)
         everything = [beam for _, beams in plans for beam in beams]
         written = [_write(path, everything) for path in outputs]  # first, so that a closed pipe loses no file
     finally:  # after Ctrl-C too
-        for file, beams in plans:
-            _show(file, beams, as_json)
+        for title, beams in plans:
+            if len(files) > 1 and not as_json:
+                click.echo(title)
+            _show(title, beams, as_json)
     if auditor.failed or not all(written):
         return BAD_INPUT
     return 0 if all(audit.legal for audit in _audited(everything)) else VIOLATION
@@ -85,7 +87,9 @@ class _Auditor:
         self._request = request
         self.failed = False
 
-    def audit(self, file: str) -> Beams:
+    def audit(self, number: int, file: str) -> tuple[str, Beams] | None:
+        """Return the title and the beams of the `number`th file, if it has any to audit."""
+        title = file
         try:
             source = open_source(file)
             if source.plan is None:
@@ -93,27 +97,28 @@ class _Auditor:
                     "This is no DICOM RT Plan, so it has no apertures of its own. "
                     "Give a plan, or segment this file with mlcseg segment."
                 )
+            title = plan_title(number, source.plan.checksum)
             entries = select(source, **self._request.choice)
             if all(entry.problem for entry in entries):  # to audit nothing is not to pass
                 reasons = " ".join(entry.problem or "" for entry in entries)
                 raise InputError(f"There is nothing to audit. {reasons} Choose another beam or plan.")
         except InputError as error:
-            self._refuse(file, error)
-            return []
+            self._refuse(title, error)
+            return None
         beams = []
         for entry in entries:
             try:
-                beams.append(self._beam(file, source, entry))
+                beams.append(self._beam(title, source, entry))
             except InputError as error:
-                self._refuse(f"{file}, beam {entry.key}", error)
+                self._refuse(f"{title}, beam {entry.key}", error)
                 beams.append(Skipped(int(entry.key), f"Beam {entry.key} could not be audited. {error}"))
-        return beams
+        return title, beams
 
-    def _beam(self, file: str, source: Source, entry: Entry) -> Audit | Skipped:
+    def _beam(self, title: str, source: Source, entry: Entry) -> Audit | Skipped:
         request, named = self._request, dict(self._request.parameters)
         if entry.problem is None:
             for text in source.plan.beams[entry.key].notes:
-                note(f"{file}, beam {entry.key}: {text}")
+                note(f"{title}, beam {entry.key}: {text}")
             if request.min_size_mm is not None:
                 named = request.min_sizes(entry.make(request.sampling)) | named
         setting, machine = request.settings[0], request.machine
@@ -121,7 +126,7 @@ class _Auditor:
 
     def _refuse(self, subject: str, error: InputError) -> None:
         self.failed = True
-        complain(str(error) if repr(subject) in str(error) else f"{subject}: {error}")
+        complain_of(subject, error)
 
 
 def _audited(beams: Beams) -> list[Audit]:
@@ -139,13 +144,13 @@ def _write(path: Path, beams: Beams) -> bool:
     return True
 
 
-def _show(file: str, beams: Beams, as_json: bool) -> None:
+def _show(title: str, beams: Beams, as_json: bool) -> None:
     skipped = [beam for beam in beams if isinstance(beam, Skipped)]
     if as_json:
         for beam in skipped:
-            note(f"{file}, beam {beam.beam}: skipped. {beam.reason}")
+            note(f"{title}, beam {beam.beam}: skipped. {beam.reason}")
         click.echo(audits_json(_audited(beams)).decode(), nl=False)
     else:
         from mlcseg_gui.cli.audit_table import print_audits  # Rich takes a while to load
 
-        print_audits(file, _audited(beams), skipped)
+        print_audits(_audited(beams), skipped)

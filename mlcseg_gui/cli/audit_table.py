@@ -13,16 +13,20 @@ from mlcseg_gui.core.beam import Floats
 from mlcseg_gui.core.check import Audit, Skipped
 from mlcseg_gui.core.validator import RULES
 
+MAX_LISTED = 12
 
-def print_audits(file: str, audits: Sequence[Audit], skipped: Sequence[Skipped]) -> None:
-    """Print a line for each beam. A single beam also gets its grid, and a line for each illegal aperture."""
-    click.echo(printable(file))
+
+def print_audits(audits: Sequence[Audit], skipped: Sequence[Skipped]) -> None:
+    """Print a line for each beam. A single beam also gets its grid and its first illegal apertures."""
     if audits:
         print_table([_cells(audit) for audit in audits])
     for beam in skipped:
         click.echo(printable(f"Skipped: {beam.reason}"))
     if len(audits) == 1:
-        click.echo("\n".join([f"Judged on {audits[0].grid}.", *_faults(audits[0])]))
+        faults = list(_faults(audits[0]))
+        click.echo("\n".join([f"Judged on {audits[0].grid}.", *faults[:MAX_LISTED]]))
+        if len(faults) > MAX_LISTED:
+            click.echo(f"And {len(faults) - MAX_LISTED} more. List all with --json or -o apertures.csv.")
     if audits:
         click.echo(_summary(audits))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mlcseg_gui.cli.options import Request
-from mlcseg_gui.cli.terminal import complain, note, progress_bar
+from mlcseg_gui.cli.terminal import complain_of, note, plan_title, progress_bar
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.options import Options
@@ -18,16 +18,14 @@ from mlcseg_gui.files.folders import field_files, file_failure
 from mlcseg_gui.files.reading import open_source, select
 from mlcseg_gui.files.source import Entry, Source
 
-# What an entry is called, by the kind of file. All beams and results are taken; of the others the user picks.
-_ENTRIES = {"plan": "beam", "workbook": "sheet", "arrays": "array"}
-
 
 class Outcome(NamedTuple):
-    """`setting` is the one that was asked for, if any."""
+    """`setting` is the one that was asked for or stored, if any, and `options` gave the result."""
 
     result: Result
     origin: tuple[Source, Entry]
     setting: str | None = None
+    options: Options | None = None
 
 
 Line = Outcome | Failure
@@ -40,6 +38,7 @@ class Batch:
         self.paths, self.request = paths, request
         self.failed = False
         self._file_count = 0
+        self._told_of_seed = False
 
     def __iter__(self) -> Iterator[Line]:
         for path in self.paths:
@@ -58,20 +57,21 @@ class Batch:
 
     def _report(self, subject: str, error: InputError) -> str:
         self.failed = True
-        complain(str(error) if repr(subject) in str(error) else f"{subject}: {error}")
+        complain_of(subject, error)
         return str(error)
 
     def _file(self, file: str) -> Iterator[Line]:
         source = open_source(file)
         entries = select(source, **self.request.choice)
         usable = [entry for entry in entries if entry.problem is None]
-        kind = _ENTRIES.get(source.kind, "result")
-        if len(usable) > 1 and kind in ("sheet", "array"):
+        kind = source.option or "result"
+        if len(usable) > 1 and kind in ("sheet", "array"):  # all beams and results are taken
             keys = ", ".join(entry.key for entry in usable)
             raise InputError(f"The file holds several fields: {keys}. Choose one with --{kind}.")
+        title = file if source.plan is None else plan_title(self._file_count, source.plan.checksum)
         for entry in entries:
             part = f"{kind} {entry.key}" if len(source.entries) > 1 else ""
-            subject = f"{file}, {part}" if part else file
+            subject = f"{title}, {part}" if part else title
             if entry.problem is not None and usable:
                 note(f"{subject}: skipped. {entry.problem}")
                 continue
@@ -86,12 +86,16 @@ class Batch:
         request, stored = self.request, entry.stored
         if stored is not None and stored.result is not None and request.changes_nothing:
             note(f"{subject}: shown as it was stored.")
-            yield Outcome(stored.result, (source, entry))
+            yield Outcome(stored.result, (source, entry), stored.result.constraints.setting, stored.options)
             return
         field = request.field(source, entry)
         for text in field.notes:
             note(f"{subject}: {text}")
-        options = request.options or (Options() if stored is None else stored.options)
+        options = request.options_over(Options() if stored is None else stored.options)
+        asked = request.options or Options()
+        if options.method != "optimized" and (asked.seed or asked.time_limit) and not self._told_of_seed:
+            self._told_of_seed = True
+            note(f"--seed and --time-limit do not affect the method {options.method}.")
         for setting in request.settings:
             try:
                 constraints = request.constraints(field, setting, stored.constraints if stored else None)
@@ -101,7 +105,7 @@ class Batch:
                 reason = self._report(subject if setting is None else f"{subject}, setting {setting}", error)
                 yield Failure(field.name, setting or "", reason)
             else:
-                yield Outcome(result, (source, entry), setting)
+                yield Outcome(result, (source, entry), setting, options)
 
 
 def _files(path: str) -> list[str]:

@@ -88,7 +88,8 @@ def output_option(help: str) -> Callable[[Any], Any]:
 class Request:
     """What the options ask for. None, or nothing in `parameters` and `choice`, means not given.
 
-    `choice` holds --beam, --sheet and --array, and `min_size_mm` is a width and a height.
+    `choice` holds --beam, --sheet and --array, `method_values` holds --method, --seed and --time-limit, and
+    `min_size_mm` is a width and a height.
     """
 
     settings: tuple[str | None, ...]
@@ -98,6 +99,7 @@ class Request:
     choice: Mapping[str, Any]
     machine: Machine | None
     min_size_mm: tuple[float, float] | None
+    method_values: Mapping[str, Any]
 
     @classmethod
     def from_options(cls, values: Mapping[str, Any]) -> Request:
@@ -124,13 +126,19 @@ class Request:
             raise InputError("--setting and --min-size-mm both give g1 and f. Give one of them.")
         machine = None if values.get("machine") is None else find_machine(values["machine"])
         choice, min_size = given("beam", "sheet", "array"), _min_size(values.get("min_size_mm"))
-        return cls(settings, parameters, options, Sampling(**sampling), choice, machine, min_size)
+        return cls(settings, parameters, options, Sampling(**sampling), choice, machine, min_size, method)
 
     @property
     def changes_nothing(self) -> bool:
         """Whether a stored result answers the request as it is."""
         asked = self.settings != (None,) or self.parameters or self.options or self.sampling != Sampling()
         return not (asked or self.machine or self.min_size_mm)
+
+    def options_over(self, stored: Options) -> Options:
+        """Return the options, where --seed or --time-limit alone keeps a stored method and its budget."""
+        if self.options is not None and "method" in self.method_values:
+            return self.options
+        return replace(stored, **self.method_values)
 
     def field(self, source: Source, entry: Entry) -> Field:
         """Make an entry's field. A machine gives its leaves to a file with none, and may pad the field."""

@@ -10,6 +10,7 @@ from mlcseg_gui.cli.batch import Outcome
 from mlcseg_gui.cli.desktop import require_qt
 from mlcseg_gui.cli.paths import check_target
 from mlcseg_gui.cli.terminal import note, progress_bar
+from mlcseg_gui.files.result_json import reopens
 from mlcseg_gui.files.writing import WRITERS, write_results
 from mlcseg_gui.gui.export.table import EXPORTS, Order, write_export
 
@@ -28,7 +29,9 @@ def write_output(path: Path, outcomes: Sequence[Outcome]) -> None:
     """Write one file, or numbered ones where the format holds a single result."""
     results, export = [outcome.result for outcome in outcomes], EXPORTS.get(path.suffix.lower())
     if export is None:
-        write_results(path, results, [outcome.origin for outcome in outcomes])
+        write_results(path, results, [outcome.origin for outcome in outcomes], outcomes[0].options)
+        if path.suffix.lower() == ".json" and not reopens(path.read_bytes()):
+            note(f"{path} is complete, but too large for mlcseg to reopen. For that, write fewer results.")
     elif export.holds_several:
         _paint(path, Order(results, tolerances=_stored_tolerances(outcomes)))
     elif len(results) == 1:

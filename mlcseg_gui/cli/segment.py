@@ -13,7 +13,7 @@ from mlcseg_gui.cli import options
 from mlcseg_gui.cli.batch import Batch, Line, Outcome
 from mlcseg_gui.cli.output import check_output, write_output
 from mlcseg_gui.cli.paths import check_not_input
-from mlcseg_gui.cli.terminal import BAD_INPUT, complain, note
+from mlcseg_gui.cli.terminal import BAD_INPUT, complain
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.csv_tables import figures_csv
@@ -44,9 +44,6 @@ def segment_files(
     for path in outputs:
         check_output(path)
         check_not_input(path, files)
-    asked = request.options
-    if asked and asked.method != "optimized" and (asked.seed or asked.time_limit):
-        note(f"--seed and --time-limit do not affect the method {asked.method}.")
     batch = Batch(files, request)
     waiting: list[Line] = []
     try:

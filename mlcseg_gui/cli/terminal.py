@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.result import Result
 
@@ -32,6 +33,16 @@ def note(text: str) -> None:
 
 def complain(text: str) -> None:
     note(f"Error: {text}")
+
+
+def complain_of(subject: str, error: InputError) -> None:
+    """Report an error with what it is about, unless it names that itself."""
+    complain(str(error) if repr(subject) in str(error) else f"{subject}: {error}")
+
+
+def plan_title(number: int, checksum: str) -> str:
+    """Name the `number`th file, an RT Plan, without its path, which often holds the patient's ID."""
+    return f"File {number} (plan {checksum[:8]})"
 
 
 def printable(text: str) -> str:

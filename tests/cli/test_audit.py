@@ -160,3 +160,18 @@ def test_an_audit_loads_neither_qt_nor_the_optimiser(mlcseg):
     assert run.returncode == 0
     assert "pydicom" in loaded
     assert not loaded & {"PySide6", "numba", "pyscipopt", "scipy"}
+
+
+def test_a_long_beam_lists_a_dozen_illegal_apertures_and_counts_the_rest(mlcseg):
+    points = [point(k / 20, MLCX=SLIT[:2]) for k in range(21)]
+    out = mlcseg("audit", write_plan(beam(points))).out
+    assert out.count("\nAperture ") == 12
+    assert "And 8 more. List all with --json" in out
+
+
+@pytest.mark.parametrize("command", ["audit", "segment"])
+def test_the_name_of_a_plans_file_is_not_printed(mlcseg, command):
+    name = write_plan(beam([point(0, MLCX=SQUARE[:2]), point(1)]), name="RP.ID4711.dcm")
+    run = mlcseg(command, name, name)
+    assert "File 2 (plan " in run.out + run.err
+    assert "ID4711" not in run.out + run.err
