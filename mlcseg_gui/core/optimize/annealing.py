@@ -12,7 +12,7 @@ from collections.abc import Generator, Iterator
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.lanes import Lane, until
 from mlcseg_gui.core.optimize.problem import Plan, areas
-from mlcseg_gui.core.optimize.thinning import merge_closest, thin
+from mlcseg_gui.core.optimize.thinning import merge_closest, thin, thinning_work
 
 COLD, WARM, HOT = 0.12, 0.3, 0.6
 FIRST_WORK, LONGEST_WORK = 100, 3000
@@ -25,13 +25,14 @@ _LARGE = 1000  # bixels, from which a fresh plan takes too long to grow
 
 def wander(lane: Lane, start: Plan) -> Iterator[float]:
     """Lower the total change until it is proved least or the work is nearly done, then save segments."""
-    reserve = _THINNING_SHARE * lane.work_left
+    reserve = min(_THINNING_SHARE * lane.work_left, thinning_work(lane))
 
     def done() -> bool:
         return lane.standing.proved or (lane.work_left < reserve and not is_tight(lane, lane.standing.plan))
 
     yield from until(done, _runs(lane, start, reserve))
     yield from thin(lane)
+    yield from until(lambda: lane.standing.proved, _runs(lane, lane.standing.plan, 0))  # with what is left
 
 
 def is_tight(lane: Lane, plan: Plan) -> bool:

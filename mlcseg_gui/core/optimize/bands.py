@@ -22,6 +22,7 @@ def band_bound(
 ) -> Generator[float, None, int]:
     """Return the bound from bands of `height` rows, seeded with the plan's segments. Yields work."""
     rows, total = len(plan.target), 0
+    limits = limits._replace(f=1)  # for the least area: a piece may be one row high
     for top in range(0, rows, height):
         end = min(top + height, rows)
         target, pieces = plan.target[top:end], closed_edges(len(plan.edges), end - top)
@@ -29,9 +30,7 @@ def band_bound(
         master = Master(target, limits.max_time, random)
         master.add(pieces[(pieces[:, LEFT] != CLOSED).any(axis=1)])
         pricing = BestSegments(automaton, target.shape, cut_above=top > 0, cut_below=end < rows)
-        total += yield from _bound(
-            Generation(master, pricing, limits._replace(f=1))
-        )  # a piece may be one row
+        total += yield from _bound(Generation(master, pricing, limits))
     return total
 
 

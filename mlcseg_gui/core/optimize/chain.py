@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import deepcopy
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Chain:
         residual, saved = np.pad(start.residual, ((1, 1), (0, 0))), np.zeros(rows + 2, dtype=np.int16)
         seed = random.integers(1 << 63, size=1, dtype=np.uint64)
         self._now = State(edges, weights, tops, ends, residual, totals, seed, saved)
-        self._best = State(*(part.copy() for part in self._now))
+        self._best = deepcopy(self._now)
 
     def cool(self, work: float, hot: float, cold: float, fee: float = 0.0) -> Iterator[float]:
         """Cool geometrically from `hot` to `cold`, and yield the work done, slice by slice."""

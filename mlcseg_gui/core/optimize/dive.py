@@ -38,7 +38,7 @@ def dive(
     fixed_edges, fixed_weights = [master.pool[:0]], [np.zeros(0, dtype=np.int64)]
     while master.max_time:
         goal = max(goal, math.ceil(master.value - SLACK))
-        edges, weights = master.solution()
+        edges, weights = _usable(master, limits)
         if not len(weights):
             break
         whole = np.floor(weights + SLACK).astype(np.int64)
@@ -65,11 +65,16 @@ def dive(
 
 def rounded(master: Master, limits: Limits, random: np.random.Generator) -> Plan:
     """Round the running sum of the weights, with like segments next to each other. Crude, but instant."""
-    edges, weights = master.solution()
+    edges, weights = _usable(master, limits)
     order = np.lexsort(np.where(edges[:, :1] == CLOSED, 0, edges).sum(axis=2).T)
-    order = order[admissible(edges[order], limits)]
     whole = np.diff(np.floor(weights[order].cumsum() + random.random()), prepend=0).astype(np.int64)
     return Plan.of(master.target, edges[order], whole)
+
+
+def _usable(master: Master, limits: Limits) -> tuple[Edges, NDArray[np.float64]]:
+    edges, weights = master.solution()
+    passed = admissible(edges, limits)
+    return edges[passed], weights[passed]
 
 
 def admissible(edges: Edges, limits: Limits) -> NDArray[np.bool_]:

@@ -19,7 +19,11 @@ _MOST_PAIRS = 2500
 
 def thin(lane: Lane) -> Iterator[float]:
     """Let the best plan drift at no change, merge its two closest segments, and try to mend the damage."""
-    yield from capped(_attempts(lane), _MOST_WORK * min(lane.target.size, 1000))
+    yield from capped(_attempts(lane), thinning_work(lane))
+
+
+def thinning_work(lane: Lane) -> float:
+    return _MOST_WORK * min(lane.target.size, 1000)
 
 
 def _attempts(lane: Lane) -> Iterator[float]:

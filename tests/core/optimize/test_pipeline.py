@@ -12,11 +12,12 @@ from mlcseg_gui.core.errors import InputError, Stopped
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.monitor import SILENT, Monitor
-from mlcseg_gui.core.optimize import lanes, proving
+from mlcseg_gui.core.optimize import lanes, pipeline, proving
 from mlcseg_gui.core.optimize.curve import segment_curve
 from mlcseg_gui.core.optimize.pipeline import continue_from
 from mlcseg_gui.core.optimize.problem import Plan
 from mlcseg_gui.core.optimize.record import MOST_EVENTS, Record
+from mlcseg_gui.core.optimize.search import default_work
 from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.result import EDIT_STEP, EDITED, OPTIMIZE_STEP, PAPER_STEPS, Result, Step
 from mlcseg_gui.core.segment import Segment, deliver
@@ -28,6 +29,13 @@ from tests.strategies import problems
 NOISE = Field.from_values(np.random.default_rng(0).integers(0, 12, (8, 9)))
 LIMITS = Constraints.for_shape(NOISE.shape, "322")
 THREE = Budget(max_segments=3)  # too few to meet the bound
+
+
+@pytest.fixture(autouse=True, scope="module")
+def half_the_effort():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pipeline, "default_work", lambda target: default_work(target) / 2)
+        yield
 
 
 def optimize(field=NOISE, constraints=LIMITS, monitor=SILENT, **options):
@@ -139,6 +147,9 @@ def test_a_time_limit_is_used_up_unless_the_plan_is_proved_optimal():
     assert time.monotonic() - started >= 0.5
     assert_sound(optimize(budget=THREE, time_limit=1e-9), THREE)
     assert optimize(time_limit=3600).optimal
+    started = time.monotonic()
+    assert not optimize(budget=Budget(min_weight=6), time_limit=1).optimal  # and has segments to spare
+    assert time.monotonic() - started >= 1
 
 
 def test_a_field_too_large_for_the_columns_keeps_the_row_bound(monkeypatch):
