@@ -168,6 +168,8 @@ def check_size(rows: int, columns: int) -> None:
 
 
 def _intensities(values: ArrayLike) -> NDArray[np.float64]:
+    if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+        raise InputError("The array has masked cells. Give them a value first, as with array.filled(0).")
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "biufO":

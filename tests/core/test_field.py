@@ -65,3 +65,8 @@ def test_a_field_cannot_be_changed_through_its_source_or_a_pickled_copy():
     for matrix in (field.matrix, copy.matrix):
         with pytest.raises(ValueError, match="read-only"):
             matrix[0, 0] = 9
+
+
+def test_masked_cells_are_refused_rather_than_read():
+    with pytest.raises(InputError, match="masked"):
+        Field.from_values(np.ma.masked_equal([[1, 99]], 99))
