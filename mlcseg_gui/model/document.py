@@ -116,7 +116,8 @@ class Document(QObject):
         """Make a study's result or a pin the current one. `origin` is for a result on another field."""
         state = self.state if self.state.fits(result) else replace(self.state, machine=None)
         if result.field != state.field:
-            state = replace(state, field=result.field, origin=origin, painted=False)
+            state = replace(state, field=result.field, constraints=result.constraints, painted=False)
+            state = replace(state, origin=origin or state.own_origin())
         method = state.options.method if result.method == EDITED else result.method
         options, follows = replace(state.options, method=method), state.budget_follows_paper
         if result.method == "optimized":

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import EDITED, Result
-from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
+from mlcseg_gui.files.stored.parts import stored_entry
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,7 @@ class Origin:
     source: Source
     entry: Entry
     sampling: Sampling
+    file: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,11 @@ class State:
     def has_handiwork(self) -> bool:
         """Whether there is something here that opening the file again would not bring back."""
         return self.painted or self.edited or self.start is not None or bool(self.pins)
+
+    def own_origin(self) -> Origin:
+        """Return the origin of a field that has no values but its own, as a stored one has."""
+        entry = stored_entry("1", self.field.name, Workspace(self.field, self.constraints, self.options))
+        return Origin(Source("text", (entry,)), entry, Sampling())
 
     def fits(self, result: Result | None) -> bool:
         """Say whether a result is for this field and these constraints."""

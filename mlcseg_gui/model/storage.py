@@ -6,20 +6,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from mlcseg_gui.core.constraints import Constraints, parse_setting
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.monitor import SILENT
-from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
 from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
-from mlcseg_gui.files.stored.parts import stored_entry
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.launch import Launch
+from mlcseg_gui.model.opening import as_launched, stored_state
 from mlcseg_gui.model.state import Origin, State
 
 
@@ -34,42 +33,50 @@ class Offer:
 
 @dataclass(frozen=True)
 class Memory:
-    """One part of what a workspace keeps beside the state. `restore` must bear any JSON value."""
+    """One part of what a workspace keeps beside the state. `restore` must bear any JSON value.
+
+    A change of one that `is_work` counts as unsaved, and its owner tells of it with `Storage.touched`.
+    """
 
     store: Callable[[], Any]
     restore: Callable[[Any], None]
+    is_work: bool = False
 
 
 class Storage(QObject):
     offered = Signal(Offer)
     used = Signal(Path)  # a file was opened or saved
     failed = Signal(str)  # opening did not succeed
-    saved = Signal()
+    touched = Signal()  # `unsaved` or `path` may have changed
+    exported = Signal(bool)  # an export is over, and whether its file was written
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.memories = {"selection": Memory(self._store_selection, self._restore_selection)}
         self._document = document
         self._clean: State | None = None
-        self._files: list[tuple[Origin | None, str, Path]] = []
-        self._reader = document.activity.worker()
-        self.writer = document.activity.worker(stop=lambda: None, patient=True)
+        self._clean_work: list[Any] = []
+        # Weak, so that a file's content goes when the last step of undo that knows it does.
+        self._workspaces: WeakKeyDictionary[Origin, Path] = WeakKeyDictionary()
+        self._reader = document.activity.worker(stop=self._stop_reading)
+        self.writer = document.activity.worker(stop=self._stop_writing)
+        document.changed.connect(self.touched)
+        document.solver.changed.connect(self.touched)
         self.failed.connect(document.activity.problem)
 
     @property
     def path(self) -> Path | None:
         """The workspace file of what is on screen. Undoing an Open must not leave Save aimed at that file."""
-        state = self._document.state
-        for origin, name, path in reversed(self._files):
-            if origin is state.origin and name == state.field.name:
-                return path
-        return None
+        origin = self._document.state.origin
+        return None if origin is None else self._workspaces.get(origin)
 
     @property
     def unsaved(self) -> bool:
         """Whether closing would lose something. A slider counts only once there is a workspace file."""
         state = self._document.state
-        return state != self._clean and (state.has_handiwork or self.path is not None)
+        if self.path is None:
+            return state.has_handiwork and state != self._clean
+        return state != self._clean or self._work() != self._clean_work
 
     def open(self, launch: Launch) -> None:
         """Open a file or a sample, asking for what the launch leaves open."""
@@ -93,12 +100,15 @@ class Storage(QObject):
     def new(self, field: Field) -> None:
         self._reader.cancel()
         state = self._document.fresh_state(field)
-        self._document.change("new field", replace(state, origin=_own_origin(state)))
+        self._document.change("new field", replace(state, origin=state.own_origin()))
 
     def choose(self, source: Source, entry: Entry, sampling: Sampling, launch: Launch | None = None) -> None:
         """Make an entry of an opened file the field."""
-        origin, asked = Origin(source, entry, sampling), launch or Launch()
+        asked, old = launch or Launch(), self._document.state.origin
+        file = old.file if old is not None and old.source is source else _file(asked)
+        origin = Origin(source, entry, sampling, file)
         if entry.stored is not None and sampling == Sampling():
+            self._reader.cancel()  # a file that is still being read must not land on top of this
             self._show(entry.stored.field, origin, asked, entry.stored)
         else:
             self._read(jobs.make_field, entry, sampling, done=lambda field: self._show(field, origin, asked))
@@ -106,7 +116,7 @@ class Storage(QObject):
     def origin_to_resample(self) -> Origin:
         """Return the file's own values where the field still is the file's, and otherwise the field's."""
         state = self._document.state
-        return _own_origin(state) if state.origin is None or state.painted else state.origin
+        return state.own_origin() if state.origin is None or state.painted else state.origin
 
     def resample(self, origin: Origin) -> None:
         """Make the open field again with other levels or bixels. All else stays, as far as it fits."""
@@ -117,7 +127,7 @@ class Storage(QObject):
             same_limits = field.shape == state.field.shape and state.machine is None
             state = document.reposed(fresh.field, state.constraints if same_limits else fresh.constraints)
             if (path := self.path) is not None:
-                self._files.append((origin, field.name, path))
+                self._workspaces[origin] = path
             document.change(
                 "change of levels or bixels", replace(state, origin=origin, machine=fresh.machine)
             )
@@ -135,6 +145,8 @@ class Storage(QObject):
             result = Result(state.field, state.constraints, EDITED, (step,))
         view = {name: memory.store() for name, memory in self.memories.items()}
         view |= {"budget_follows_paper": state.budget_follows_paper, "painted": state.painted}
+        if state.machine is not None:
+            view["machine"] = state.machine.to_dict()
         try:
             save_workspace(
                 path, Workspace(state.field, state.constraints, state.options, result, state.pins, view)
@@ -142,9 +154,10 @@ class Storage(QObject):
         except InputError as error:
             document.activity.problem.emit(str(error))
             return False
-        self._clean = state
-        self._files.append((state.origin, state.field.name, path))
-        self.saved.emit()
+        self._clean, self._clean_work = state, self._work()
+        if state.origin is not None:
+            self._workspaces[state.origin] = path
+        self.touched.emit()
         self.used.emit(path)
         document.activity.notice.emit(f"Saved {path.name}")
         return True
@@ -160,15 +173,44 @@ class Storage(QObject):
 
     def write(self, path: Path, job: Callable[..., None], *arguments: Any) -> None:
         """Have `job(monitor, path, *arguments)` write a file. It is never cut short by another."""
-        activity = self._document.activity
-        if self.writer.busy:
+        activity, origin = self._document.activity, self._document.state.origin
+
+        def succeed(_: None) -> None:
+            activity.notice.emit(f"Exported {path.name}")
+            self.exported.emit(True)
+
+        def fail(reason: str) -> None:
+            activity.problem.emit(reason)
+            self.exported.emit(False)
+
+        if origin is not None and _same_file(path, origin.file):
+            activity.problem.emit(
+                f"{path.name} is the file that this field came from, and was left as it is. "
+                "Export under another name."
+            )
+        elif self.writer.busy:
             activity.problem.emit(
                 f"{path.name} was not written, since another export is under way. Try again."
             )
-            return
-        self.writer.submit(
-            "Exporting", job, path, *arguments, done=lambda _: activity.notice.emit(f"Exported {path.name}")
-        )
+        else:
+            self.writer.submit("Exporting", job, path, *arguments, done=succeed, failed=fail)
+
+    def _stop_writing(self) -> None:
+        self.writer.cancel()
+        self.writer.close()  # a job that never asks whether to stop would still write its file
+        self._document.activity.notice.emit("The export was stopped.")
+        self.exported.emit(False)
+
+    def _stop_reading(self) -> None:
+        self._reader.cancel()
+        if not self._document.opened:  # there is no field to stay with
+            self.failed.emit("Opening the file was stopped.")
+
+    def _work(self) -> list[Any]:
+        """Return what is worth saving beside the state. The optimiser may go on after a save."""
+        result = self._document.result
+        found = result.segments if result is not None and result.method == "optimized" else None
+        return [found, *(memory.store() for memory in self.memories.values() if memory.is_work)]
 
     def _read(self, job: Callable[..., Any], *arguments: Any, done: Callable[[Any], None]) -> None:
         self._reader.submit("Opening", job, *arguments, done=done, failed=self.failed.emit)
@@ -191,28 +233,24 @@ class Storage(QObject):
 
     def _show(self, field: Field, origin: Origin, launch: Launch, stored: Workspace | None = None) -> None:
         document = self._document
-        state = document.fresh_state(field, origin)
-        if stored is not None:
-            follows = stored.view.get("budget_follows_paper", stored.options.method != "optimized") is True
-            state = State(
-                field, stored.constraints, stored.options, follows, stored.result, None, origin, stored.pins
-            )
-            state = replace(state, painted=stored.view.get("painted") is True)
+        state = document.fresh_state(field, origin) if stored is None else stored_state(stored, origin)
         try:
-            state = _as_launched(state, launch, stored is not None)
+            state = as_launched(state, launch, stored is not None)
         except InputError as error:
             self.failed.emit(str(error))
             return
-        path = Path(launch.file).absolute() if launch.file and Path(launch.file).is_file() else None
+        path = _file(launch)
         if stored is not None:
             self._clean = state
             if path is not None and origin.source.kind == "workspace":
-                self._files.append((origin, field.name, path))
+                self._workspaces[origin] = path
         document.change(f"opening of {field.name}", state)
         document.selection.playback.choose(0)
         if stored is not None:
             for name, memory in self.memories.items():
                 memory.restore(stored.view.get(name))
+            self._clean_work = self._work()
+            self.touched.emit()
         if path is not None:
             self.used.emit(path)
 
@@ -227,20 +265,13 @@ class Storage(QObject):
         self._document.selection.playback.choose(segment if isinstance(segment, int) else 0)
 
 
-def _own_origin(state: State) -> Origin:
-    """Return the origin of a field that has no values but its own, as a stored one has."""
-    entry = stored_entry("1", state.field.name, Workspace(state.field, state.constraints, state.options))
-    return Origin(Source("text", (entry,)), entry, Sampling())
+def _file(launch: Launch) -> Path | None:
+    """Return the file that is asked for, unless that is a sample's name."""
+    return Path(launch.file).absolute() if launch.file and Path(launch.file).is_file() else None
 
 
-def _as_launched(state: State, launch: Launch, stored: bool) -> State:
-    """Apply the command line's parameters and method over the stored ones, or over the defaults."""
-    if launch.setting or launch.parameters:
-        given = state.constraints.to_dict() if stored else {}
-        given |= (parse_setting(launch.setting) if launch.setting else {}) | dict(launch.parameters)
-        constraints = Constraints.for_shape(state.field.shape, **given)
-        state = replace(state, constraints=constraints, held=state.held if state.edited else None)
-    if launch.options is not None:
-        follows = launch.options.budget == Budget()
-        state = replace(state, options=launch.options, budget_follows_paper=follows, held=None)
-    return state
+def _same_file(path: Path, other: Path | None) -> bool:
+    try:
+        return other is not None and path.samefile(other)
+    except (OSError, ValueError):
+        return False

@@ -174,13 +174,15 @@ class Worker(QObject):
     def _finish(self, kind: str, value: Any) -> None:
         job, self._job, self.activity, self.progress = self._job, None, None, None
         assert job is not None
-        if kind == "done":
-            if job.done is not None:
-                job.done(value)
-        elif kind == "refused":
-            (job.failed or self.problem.emit)(value)
-        else:
-            self.crashed.emit(value)
-            if job.failed is not None:
-                job.failed("An unexpected error ended this task.")
-        self.changed.emit()
+        try:
+            if kind == "done":
+                if job.done is not None:
+                    job.done(value)
+            elif kind == "refused":
+                (job.failed or self.problem.emit)(value)
+            else:
+                self.crashed.emit(value)
+                if job.failed is not None:
+                    job.failed("An unexpected error ended this task.")
+        finally:  # or the status bar would show this job for ever
+            self.changed.emit()

@@ -14,8 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from mlcseg_gui import read_field, segment
+from mlcseg_gui.core.field import Field
 from mlcseg_gui.gui.theme import appearance, load_theme
-from tests.gui.driver import choose, click, close_window, open_window, pick, settle, wait, wait_until
+from tests.gui.driver import choose, click, close_window, key, open_window, pick, settle, wait, wait_until
 
 CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider, QAbstractItemView)
 
@@ -68,6 +69,11 @@ def test_an_unexpected_error_shows_details_to_copy(window):
     click(window.crash_box.copy)
     assert "ZeroDivisionError" in QGuiApplication.clipboard().text()
     assert not window.crash_box.isModal()
+    window.crash_box.accept()
+    window.crash_box.show_crash("Traceback: ZeroDivisionError")
+    assert not window.crash_box.isVisible() and "again" in window.status.currentMessage()
+    window.crash_box.show_crash("Traceback: KeyError")
+    assert window.crash_box.isVisible()
 
 
 def test_theme_and_layout_are_remembered_and_can_be_reset(qtbot, tmp_path):
@@ -109,3 +115,19 @@ def test_damaged_preferences_count_as_none(qtbot, tmp_path, damage):
         assert window.close()
     finally:
         close_window(window)
+
+
+def test_a_long_name_is_shortened_and_not_cut_off(window):
+    name, label = "beam_" * 30 + "end", window.sidebar.field.name
+    window.storage.new(Field.from_values([[1]], name=name))
+    settle(window)
+    assert label.fontMetrics().horizontalAdvance(label.text()) <= label.width()
+    assert label.text().endswith("end") and name in label.toolTip()
+
+
+def test_a_new_fields_rows_can_be_typed_at_once(window):
+    key(window, "Ctrl+N")
+    dialog = window.files.new_dialog
+    for keys in ("2", "4", "Return"):
+        key(dialog, keys)
+    assert window.document.state.field.shape == (24, 12)

@@ -4,6 +4,7 @@ import os
 import time
 
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.files.atomic import write_atomically
 
 
 def echo(monitor, value):
@@ -24,6 +25,13 @@ def run_until_stopped(monitor):
 def hang(monitor):
     monitor.improved("hanging")
     time.sleep(600)
+
+
+def write_when_told(monitor, path, signal_file):
+    """An export that lasts until the test makes `signal_file`."""
+    while not signal_file.exists():
+        time.sleep(0.01)
+    write_atomically(path, b"exported")
 
 
 def refuse(monitor):

@@ -52,3 +52,12 @@ def test_refusals_crashes_and_deaths_are_told_apart(worker):
         wait_until(lambda: not worker.busy)
     assert problems[0] == "That will not do." and "replaced" in problems[1] and "twice" in problems[2]
     assert len(crashes) == 1 and "ZeroDivisionError" in crashes[0]
+
+
+def test_an_error_in_taking_an_answer_does_not_leave_the_job_on_show(qtbot, worker):
+    shown = []
+    worker.changed.connect(lambda: shown.append(worker.activity))
+    with qtbot.captureExceptions() as errors:
+        worker.submit("Working", sample_jobs.echo, 0, done=lambda zero: 1 / zero)
+        wait_until(lambda: errors)
+    assert shown == ["Working", None]

@@ -32,7 +32,7 @@ def install(window: MainWindow) -> None:
     window.setTabOrder(box.preset, ruler)  # first beside the preset, and then before it
     window.setTabOrder(ruler, box.preset)
     window.storage.memories["check"] = Memory(
-        lambda: check.checker.store(), lambda stored: check.checker.restore(stored)
+        lambda: check.checker.store(), lambda stored: check.checker.restore(stored), is_work=True
     )
 
 
@@ -45,7 +45,9 @@ class _Check(QObject):
     def checker(self) -> Checker:
         from mlcseg_gui.model.check.checker import Checker
 
-        return Checker(self._window.document)
+        checker = Checker(self._window.document)
+        checker.tolerances_changed.connect(self._window.storage.touched)
+        return checker
 
     @cached_property
     def _machine_dialog(self) -> MachineDialog:

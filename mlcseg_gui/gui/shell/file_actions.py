@@ -44,7 +44,7 @@ class FileActions(QObject):
 
     def new(self) -> None:
         if self.may_leave():
-            self.new_dialog.open()
+            self.new_dialog.ask()
 
     def browse(self) -> None:
         from mlcseg_gui.files.reading import FILE_PATTERNS

@@ -20,6 +20,7 @@ from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import GAP, column, row
 from mlcseg_gui.gui.widgets.view import View
 from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.state import State
 from mlcseg_gui.model.storage import Memory, Storage
 
 
@@ -54,12 +55,14 @@ class MainWindow(QMainWindow):
         self.show_view("Inspect")
         document.activity.problem.connect(self.banner.show_problem)
         document.activity.crashed.connect(self.crash_box.show_crash)
+        self.crash_box.repeated.connect(document.activity.notice)
         document.changed.connect(self.banner.hide)
         document.selection.mode_changed.connect(self._follow_editing)
-        for signal in (document.changed, self.storage.saved):
-            signal.connect(self._show_title)
+        self.storage.touched.connect(self._show_title)
+        self.storage.exported.connect(self._close_after_export)
         self.storage.memories["view"] = Memory(lambda: self.view_name, self._restore_view)
-        self._was_editing = self._closing = False
+        self._was_editing = False
+        self._closing_at: State | None = None  # what the user agreed to leave, while an export finishes
         self._show_title()
         preferences.restore_window(self)
         centre.setFocus()
@@ -106,15 +109,23 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.files.open(files[0]) if files else self.files.paste(text))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._closing and not self.files.may_leave():
-            event.ignore()
-        elif self.storage.writer.busy:  # let the export finish
-            self._closing = True
-            self.storage.writer.changed.connect(self.close, Qt.ConnectionType.UniqueConnection)
-            event.ignore()
+        event.ignore()  # first, so that an unexpected error in saving leaves the window open
+        agreed, self._closing_at = self._closing_at is self.document.state, None
+        if not agreed and not self.files.may_leave():
+            return
+        if self.storage.writer.busy:
+            self._closing_at = self.document.state
+            self.document.activity.notice.emit("The window closes when the export is finished.")
         else:
+            event.accept()
             self.preferences.save_layout(self)
             self.document.close()
+
+    def _close_after_export(self, written: bool) -> None:
+        if not written:  # the user must see why
+            self._closing_at = None
+        elif self._closing_at is not None:
+            QTimer.singleShot(0, self, self.close)
 
     def _follow_editing(self) -> None:
         editing = self.document.selection.editing

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import platform
 
-from PySide6.QtCore import Qt, QTimer, qVersion
+from PySide6.QtCore import Qt, QTimer, Signal, qVersion
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QDialog,
@@ -80,7 +80,8 @@ class StatusBar(QStatusBar):
         for widget in (self.work, self.progress, self.stop):
             widget.setVisible(bool(running))
         if running:
-            self.work.setText(", ".join(dict.fromkeys(str(worker.activity) for worker in running)) + "…")
+            jobs = dict.fromkeys(str(worker.activity) for worker in running)
+            self.work.setText(", ".join(jobs).capitalize() + "…")
             shares = [worker.progress for worker in running if worker.progress is not None]
             self.progress.setRange(0, 100 * bool(shares))
             self.progress.setValue(round(100 * min(shares, default=0)))
@@ -89,9 +90,12 @@ class StatusBar(QStatusBar):
 class CrashBox(QDialog):
     """Shows an unexpected error, and leaves the window usable so that the work can be saved."""
 
+    repeated = Signal(str)  # a sentence on an error that the box has already shown
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Unexpected error")
+        self._shown: set[str] = set()
         self.details = describe(QPlainTextEdit(readOnly=True), "Details", "What went wrong", click_focus=True)
         self.copy = button("Copy details", "Copy the details, to send with a report", self._copy)
         words = (
@@ -102,7 +106,10 @@ class CrashBox(QDialog):
         self.resize(640, 380)
 
     def show_crash(self, traceback: str) -> None:
-        if not self.isVisible():  # the first of a run of errors is the telling one
+        if traceback in self._shown:  # an error in painting would bring the box back as soon as it closed
+            self.repeated.emit("The same unexpected error happened again. Save your work and restart.")
+        elif not self.isVisible():  # the first of a run of errors is the telling one
+            self._shown.add(traceback)
             versions = f"mlcseg {__version__}, Python {platform.python_version()}, Qt {qVersion()}"
             self.details.setPlainText(f"{versions}, {platform.system()}\n\n{traceback}")
             self.show()

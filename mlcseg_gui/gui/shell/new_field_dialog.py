@@ -26,6 +26,11 @@ class NewFieldDialog(QDialog):
             column(label("An empty field, to paint or type into.", "muted"), form, buttons, gap=10, margin=12)
         )
 
+    def ask(self) -> None:
+        self.rows.setFocus()
+        self.rows.selectAll()  # so that typing replaces the number
+        self.open()
+
     @property
     def field(self) -> Field:
         return Field.from_values(np.zeros((self.rows.value(), self.columns.value())), name="untitled")

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from mlcseg_gui.files.source import Source
 from mlcseg_gui.gui.shell.file_actions import FileActions
 from mlcseg_gui.gui.widgets.controls import column, combo_box, heading, label, row, say, tool_button, tooltip
 from mlcseg_gui.gui.wording import field_facts, field_notes
 from mlcseg_gui.model.document import Document
+
+LINE_WIDTH = 34  # the sidebar's room for text, in average characters
 
 
 class FieldBox(QWidget):
@@ -43,10 +47,11 @@ class FieldBox(QWidget):
     def _show(self) -> None:
         state = self._document.state
         field, origin = state.field, state.origin
-        self.name.setText(field.name + " (painted)" * state.painted if self._document.opened else "Opening…")
+        name = field.name + " (painted)" * state.painted if self._document.opened else "Opening…"
+        self.name.setText(self._fitted(name, self.name))
         self.name.setToolTip(tooltip(field.name))
         say(self.facts, field_facts(field) if self._document.opened else "")
-        say(self.notes, field_notes(field))
+        say(self.notes, self._fitted(field_notes(field), self.notes))
         for control in (self.entries, self.previous, self.next):
             control.setVisible(origin is not None and len(origin.source.entries) > 1)
         if origin is not None:
@@ -78,3 +83,10 @@ class FieldBox(QWidget):
                 index, tooltip(entry.problem or entry.label), Qt.ItemDataRole.ToolTipRole
             )
             items.item(index).setEnabled(entry.problem is None)
+
+    def _fitted(self, text: str, words: QLabel) -> str:
+        """Shorten each word that is longer than a line, which the label would cut off without a sign."""
+        room, metrics = LINE_WIDTH * self.fontMetrics().averageCharWidth(), words.fontMetrics()
+        return re.sub(
+            r"\S+", lambda word: metrics.elidedText(word[0], Qt.TextElideMode.ElideMiddle, room), text
+        )

@@ -36,6 +36,7 @@ class Checker(QObject):
 
     changed = Signal()  # anything at all
     found = Signal()  # `result`
+    tolerances_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -127,6 +128,7 @@ class Checker(QObject):
 
     def set_tolerances(self, tolerances: Tolerances) -> None:
         self.tolerances, self._criteria = tolerances, criteria(tolerances)
+        self.tolerances_changed.emit()
         self._follow()
 
     def set_overtravel(self, limited: bool) -> None:

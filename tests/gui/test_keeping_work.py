@@ -1,0 +1,142 @@
+"""The ways in which a user's work or files could be lost without a word."""
+
+import errno
+import os
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+from unittest import mock
+
+from PySide6.QtWidgets import QMessageBox
+
+from mlcseg_gui import segment
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import PAPER_MACHINE
+from mlcseg_gui.files.writing import write_results
+from mlcseg_gui.gui.application import make_window, start
+from mlcseg_gui.model.check.checker import Checker
+from mlcseg_gui.model.launch import Launch
+from mlcseg_gui.model.lessons.course import Course
+from tests.gui.driver import choose, close_window, key, load, settle, wait, wait_until
+from tests.model import sample_jobs
+
+Button = QMessageBox.StandardButton
+MATRIX = [[0, 1, 2, 2, 1], [1, 3, 4, 2, 1], [1, 2, 4, 3, 0], [0, 2, 2, 1, 1]]
+
+
+def test_tolerances_and_the_machine_belong_to_the_workspace(window, answer, tmp_path):
+    document, answer.path = window.document, tmp_path / "work.mlcseg"
+    document.set_machine(PAPER_MACHINE)
+    key(window, "Ctrl+3")
+    key(window, "Ctrl+S")
+    checker = document.findChild(Checker)
+    checker.set_tolerance("max_change_percent", 4)
+    answer.button = Button.Cancel
+    assert window.isWindowModified() and not window.close()
+    document.set_constraints(replace(document.state.constraints, g1=2))
+    load(window, answer.path)
+    assert checker.tolerances.max_change_percent == 10 and document.state.machine == PAPER_MACHINE
+    assert not window.isWindowModified()
+
+
+def test_a_save_does_not_hide_what_the_optimiser_finds_after_it(window, answer, tmp_path):
+    load(window, "horseshoe")
+    document, answer.path = window.document, tmp_path / "work.mlcseg"
+    document.set_method("optimized")
+    assert window.files.save() and document.result.method == "paper" and not window.isWindowModified()
+    settle(window)
+    assert window.isWindowModified()
+    load(window, answer.path)
+    assert document.result.method == "optimized"
+    key(window, "Ctrl+S")
+    load(window, answer.path)
+    assert document.result is document.state.held and not window.isWindowModified()
+
+
+def test_save_never_aims_at_the_workspace_of_another_field_with_the_same_name(window, answer, tmp_path):
+    first, second = (segment(Field.from_values(each, name="beam")) for each in (MATRIX, MATRIX[::-1]))
+    window.document.show_result(first)
+    answer.path = tmp_path / "first.mlcseg"
+    key(window, "Ctrl+S")
+    window.document.show_result(second)
+    assert window.storage.path is None
+    key(window, "Ctrl+Z")
+    assert window.storage.path == answer.path
+
+
+def test_an_export_never_replaces_the_plan_that_was_opened_nor_carries_its_name(window, answer, tmp_path):
+    write_results(tmp_path / "plan.dcm", [segment(MATRIX)])
+    answer.path = plan = shutil.move(tmp_path / "plan.dcm", tmp_path / "RP.ID7654321.dcm")
+    before = plan.read_bytes()
+    window.storage.open(Launch(str(plan), entry="1"))
+    settle(window)
+    choose(window, "DICOM RT Plan")
+    settle(window)
+    assert plan.read_bytes() == before and "came from" in window.banner.words.text()
+    for entry, name in (("Save", "a.mlcseg"), ("Result as JSON", "a.json"), ("DICOM RT Plan", "a.dcm")):
+        answer.path = tmp_path / name
+        choose(window, entry)
+        settle(window)
+        assert b"ID7654321" not in answer.path.read_bytes()
+
+
+def test_a_failed_save_keeps_the_window_open_and_the_old_file_whole(qtbot, window, answer, tmp_path):
+    answer.path, answer.button = tmp_path / "work.mlcseg", Button.Save
+    key(window, "Ctrl+S")
+    before = answer.path.read_bytes()
+    window.document.paint([(0, 0)], 5)
+    with mock.patch.object(os, "fsync", side_effect=OSError(errno.ENOSPC, "full")):
+        assert not window.close()
+    assert "disk is full" in window.banner.words.text()
+    broken = mock.patch.object(window.storage, "save", side_effect=KeyError)
+    with broken, qtbot.captureExceptions(), suppress(KeyError):
+        window.close()
+    assert window.isVisible() and window.isWindowModified() and answer.path.read_bytes() == before
+
+
+def test_closing_waits_for_an_export_and_loses_neither_later_work_nor_a_failure(window, answer, tmp_path):
+    def close_during_export(path, meanwhile=lambda: None):
+        signal_file = tmp_path / "go"
+        window.storage.write(path, sample_jobs.write_when_told, signal_file)
+        assert not window.close()
+        meanwhile()
+        signal_file.touch()
+        wait_until(lambda: not window.storage.writer.busy)
+        wait(0.02)
+        signal_file.unlink()
+
+    close_during_export(tmp_path / "no such folder" / "a")
+    assert window.isVisible() and "folder" in window.banner.words.text()
+    answer.button = Button.Cancel
+    close_during_export(tmp_path / "b", lambda: window.document.paint([(0, 0)], 5))
+    assert window.isVisible() and len(answer.asked) == 1
+    answer.button = Button.Discard
+    close_during_export(tmp_path / "c")
+    assert not window.isVisible() and len(answer.asked) == 2 and (tmp_path / "c").exists()
+
+
+def test_stop_ends_an_export(window, tmp_path):
+    window.storage.write(tmp_path / "a", sample_jobs.write_when_told, tmp_path / "never")
+    key(window, "Ctrl+.")
+    assert not window.document.activity.running and window.storage.writer.process_id is None
+
+
+def test_a_file_that_is_still_being_read_does_not_land_on_a_lesson(window):
+    choose(window, "Lessons")
+    course = window.document.findChild(Course)
+    window.storage.open(Launch("wedge"))
+    course.open(course.lessons[0])
+    posed = window.document.state
+    settle(window)
+    assert window.document.state is posed
+
+
+def test_stopping_the_first_file_shows_the_sample(qtbot):
+    window = make_window()
+    try:
+        start(window, Launch("wedge"))
+        window.document.activity.stop()
+        settle(window)
+        assert window.document.result.field.name == "breast" and "stopped" in window.banner.words.text()
+    finally:
+        close_window(window)
