@@ -34,5 +34,7 @@ def run(folder):
             driver.close_window(window)
             sys.excepthook = sys.__excepthook__
     yield Figure(f"Exceptions in {ROUNDS * ACTIONS} random actions", len(errors), at_most=0)
+    for place, count in monkey.visits.most_common():
+        yield Figure(f"Actions in {place}", count)
     for done, size in enumerate(sizes, 1):
         yield Figure(f"The window's memory after {done * ACTIONS} actions", size, "MB")

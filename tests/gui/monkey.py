@@ -1,6 +1,7 @@
 """A seeded monkey that clicks, drags and types at whatever it sees, and what must hold all the while."""
 
 import random
+from collections import Counter
 from contextlib import ExitStack
 from unittest import mock
 
@@ -27,6 +28,7 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import deliver
 from mlcseg_gui.core.validator import is_legal
 from mlcseg_gui.files.writing import write_results
+from mlcseg_gui.model.lessons.course import Course
 from tests.gui import driver
 
 KEYS = (
@@ -39,14 +41,15 @@ class Monkey:
     def __init__(self, window, folder, seed):
         self.window, self.folder, self.random = window, folder, random.Random(seed)
         self.files = make_files(folder / "fields")
-        self.crashes = []
+        self.crashes, self.visits = [], Counter()
         window.document.activity.crashed.connect(self.crashes.append)
 
     def run(self, actions):
         with self._system_dialogs():
             for _ in range(actions):
-                moves = (self._poke, self._drag, self._key, self._menu, self._open, self._rest)
-                self.random.choices(moves, weights=(42, 16, 24, 9, 4, 5))[0]()
+                moves = (self._poke, self._drag, self._key, self._menu, self._open, self._rest, self._move_on)
+                self.visits.update(self._places())
+                self.random.choices(moves, weights=(42, 16, 20, 7, 3, 5, 7))[0]()
                 self._dismiss_popups()
                 driver.wait(0)
                 QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -54,6 +57,7 @@ class Monkey:
 
     def check(self):
         assert not self.crashes, self.crashes[0]
+        assert self.window.isWindowModified() == self.window.storage.unsaved, "the title's star is stale"
         document, view = self.window.document, self.window.inspect
         state, result, stage = document.state, document.result, document.selection.stage
         if result is None:
@@ -81,6 +85,18 @@ class Monkey:
             and self.random.random() < 0.1
         ):
             assert result == segment(state.field, state.constraints)
+
+    def _places(self):
+        """Where the next action falls, to show that none of the window is left out."""
+        window = self.window
+        if (front := self._front()) is not window:
+            return ["a dialog" if isinstance(front, QDialog) else "the presentation"]
+        modes = {
+            "editing by hand": window.view_name == "Inspect" and window.document.selection.editing,
+            "a lesson": window.menus.actions["Lessons"].isChecked()
+            and window.document.findChild(Course).lesson is not None,
+        }
+        return [window.view_name, *(name for name, on in modes.items() if on)]
 
     def _system_dialogs(self):
         choices, pick = QMessageBox.StandardButton, self.random.choice
@@ -161,6 +177,14 @@ class Monkey:
         if self._front() is self.window and actions[name].isEnabled():
             QGuiApplication.clipboard().setText(self.random.choice(("1 2 1\n2 3 1", "words", "")))
             driver.choose(self.window, name)
+
+    def _move_on(self):
+        """Leave a dialog or the presentation, which chance alone does too rarely, or go to another place."""
+        if (front := self._front()) is not self.window:
+            front.close()
+        else:
+            places = ("Inspect", "Explore", "Explore", "Check", "Check", "Edit by hand", "Lessons")
+            driver.choose(self.window, self.random.choice(places))
 
     def _open(self):
         if self._front() is self.window:

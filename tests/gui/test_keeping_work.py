@@ -135,6 +135,7 @@ def test_stopping_the_first_file_shows_the_sample(qtbot):
     window = make_window()
     try:
         start(window, Launch("wedge"))
+        assert window.inspect.panel.chart.getAxis("bottom")._tickLevels == [[]]  # no steps to number yet
         window.document.activity.stop()
         settle(window)
         assert window.document.result.field.name == "breast" and "stopped" in window.banner.words.text()

@@ -39,7 +39,8 @@ class StepChart(Chart):
         self.bars.setVisible(stage is not None)
         self.bound.setVisible(stage is not None and stage.result.lower_bound is not None)
         if stage is None:
-            self.getAxis("left").setTicks([[]])
+            for side in ("left", "bottom"):
+                self.getAxis(side).setTicks([[]])
             return
         changes, bound = [step.total_change for step in stage.result.steps], stage.result.lower_bound or 0
         numbers, top = list(range(1, len(changes) + 1)), max(1, bound, *changes)
