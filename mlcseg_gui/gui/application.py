@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # Modules whose `install(window)` adds a view, a panel or menu entries.
 FEATURES = ("explore.install", "check.install", "teach.install", "export.install")
-SCREENSHOT_SIZE = (1440, 860)
+SCREENSHOT_SIZE = (1480, 800)
 WARM_UP_DELAY_MS = 2500  # after the first picture
 INTERRUPTED = 130
 
@@ -120,9 +120,12 @@ def _close_on_interrupt(window: MainWindow) -> Callable[[], bool]:
     caught: list[int] = []
 
     def close(number: int, _: object) -> None:
-        caught.append(number)
         if QApplication.activeModalWidget() is None or not window.storage.unsaved:
-            QTimer.singleShot(0, QApplication.closeAllWindows)
+            QTimer.singleShot(0, close_all)
+
+    def close_all() -> None:
+        QApplication.closeAllWindows()
+        caught[:] = [] if window.isVisible() else [signal.SIGINT]
 
     signal.signal(signal.SIGINT, close)
     heartbeat = QTimer(window, interval=200)  # Python sees a signal only while it runs

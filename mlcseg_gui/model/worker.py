@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signal
+from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, Qt, QTimer, Signal
 
 from mlcseg_gui.model.worker_process import HEADER
 
@@ -95,9 +95,12 @@ class Worker(QObject):
 
     def _send(self, request: bytes) -> None:
         self._ticket += 1
-        (self._process or self._start_process()).write(HEADER.pack(self._ticket, len(request)) + request)
-        if self._answering and not self._patient and not self._patience.isActive():
-            self._patience.start()
+        process = self._process or self._start_process()
+        process.write(HEADER.pack(self._ticket, len(request)) + request)
+        if self._answering:
+            process.waitForBytesWritten(0)  # now, so that the job runs while the window repaints
+            if not self._patient and not self._patience.isActive():
+                self._patience.start()
 
     def _start_process(self) -> QProcess:
         process = self._process = QProcess(self)
@@ -106,8 +109,9 @@ class Worker(QObject):
         environment.insert("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin on the window's cores
         process.setProcessEnvironment(environment)
         process.setProcessChannelMode(QProcess.ProcessChannelMode.ForwardedErrorChannel)
-        process.readyReadStandardOutput.connect(self._read)
-        process.finished.connect(self._died)
+        # Queued, or an answer could be handled in the middle of sending a request.
+        process.readyReadStandardOutput.connect(self._read, Qt.ConnectionType.QueuedConnection)
+        process.finished.connect(self._died, Qt.ConnectionType.QueuedConnection)
         process.errorOccurred.connect(self._note_error)
         # -P: a numpy.py in the user's folder must not be imported.
         arguments = ["-P", "-m", "mlcseg_gui.model.worker_process", *["background"] * self._background]
@@ -135,6 +139,8 @@ class Worker(QObject):
             QTimer.singleShot(0, self, self._died)
 
     def _died(self) -> None:
+        if self._process is None or self._process.state() != QProcess.ProcessState.NotRunning:
+            return  # it was one that we have already replaced
         job = self._job
         if job is not None and job.retried:
             self._end_process()
@@ -148,8 +154,8 @@ class Worker(QObject):
     def _read(self) -> None:
         if self._process is None:
             return
-        self._answering = True
         self._received += self._process.readAllStandardOutput().data()
+        self._answering |= bool(self._received)
         while len(self._received) >= HEADER.size:
             ticket, length = HEADER.unpack_from(self._received)
             if len(self._received) < (end := HEADER.size + length):

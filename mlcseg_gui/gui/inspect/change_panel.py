@@ -125,7 +125,10 @@ class ChangePanel(QFrame):
             and result.bound_kind == "rows"
             and not (solver.optimising or solver.stopped)
         ):
-            caveat = caveat and "This field is too large for the full bound, so it is row by row."
+            caveat = (
+                caveat
+                and "The field is too large for the full bound, or the time too short, so it is row by row."
+            )
         say(self.caveat, ("Stopped; this is the best so far. " * solver.stopped + caveat).strip())
         warnings = []
         if broken := stage.illegal_segments:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 from mlcseg_gui.gui.theme import THEMES
 
 MOST_RECENT = 8
-DEFAULT_SIZE = (1440, 860)
+DEFAULT_SIZE = (1480, 800)
 FRAME = QSize(4, 36)  # room for the title bar, whose size is not known before the window shows
 
 

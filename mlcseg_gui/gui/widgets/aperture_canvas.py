@@ -29,6 +29,7 @@ class ApertureCanvas(QWidget):
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.InOutQuad)
         self._glide.valueChanged.connect(lambda _: self.update())
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # spares painting the card behind it
         self.setMinimumSize(220, 200)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
@@ -54,6 +55,7 @@ class ApertureCanvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, scene, rect = appearance.theme, self._scene_now(), QRectF(self.rect())
         with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.panel)
             line = painter.fontMetrics().height()
             head = QRectF(0, 0, rect.width(), line)
             head.setLeft(paint_text(painter, head, self.title, theme.text, bold=True) + line / 2)

@@ -31,6 +31,7 @@ class MapView(QWidget):
         self._press: tuple[QPointF, Frame] | None = None
         self._dragged = False
         self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # spares painting the card behind it
         self.setMinimumSize(110, 110)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         pointer.moved.connect(self.update)
@@ -53,9 +54,10 @@ class MapView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.frame = None
-        if self.heatmap is None:
-            return
         with QPainter(self) as painter:
+            painter.fillRect(self.rect(), appearance.theme.panel)
+            if self.heatmap is None:
+                return
             rect, theme = QRectF(self.rect()).adjusted(1, 0, -1, 0), appearance.theme
             self.frame = paint_heatmap(
                 painter, rect, self.heatmap, theme, self.pointer.view_mm, numbers=self._numbers
