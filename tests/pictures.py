@@ -41,7 +41,7 @@ def film(window):
         frames.append(grab(window))
         durations.append(1000 / FRAMES_PER_S)
     sheet = Image.fromarray(np.vstack([np.asarray(frame) for frame in frames[::9]]))
-    palette = sheet.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    palette = sheet.quantize(255)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(FOLDER / "window.gif", save_all=True, append_images=rest, duration=durations, loop=0)
     playback.choose(0)

@@ -96,6 +96,8 @@ def _cells(result: Result) -> dict[str, str]:
 def _remarks(result: Result) -> Iterator[str]:
     if result.total_change > result.field.total:
         yield f"worse than delivering nothing, whose total change is {result.field.total}."
+    if result.method == "optimized" and result.bound_kind == "rows" and not result.optimal:
+        yield "the bound is row by row, as the field is too large for the full one or the time too short."
     if not result.legal:
         counts = Counter(
             rule

@@ -57,3 +57,9 @@ def test_no_figure_is_cut_on_a_narrow_terminal(shown, columns):
     assert {str(result.total_change), f"{result.relative_change:.1%}"} <= set(text.split())
     assert text.count("x") == 25
     assert max(map(len, text.splitlines()[:-1])) <= (columns or 100)
+
+
+def test_an_optimised_result_with_only_the_row_bound_says_so(shown):
+    paper = segment(read_field("breast"))
+    assert "row by row" not in shown(paper)
+    assert "the bound is row by row" in shown(replace(paper, method="optimized"))

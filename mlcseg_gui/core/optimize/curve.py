@@ -18,7 +18,7 @@ from mlcseg_gui.core.paper import pipeline as paper_method
 from mlcseg_gui.core.result import Result
 
 # Shares of the default effort: for the bound, and for each count.
-_BOUND_SHARE, _COUNT_SHARE = 0.5, 0.15
+_BOUND_SHARE, _COUNT_SHARE = 0.5, 0.09
 
 
 def segment_curve(
