@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from mlcseg_gui.core.errors import InputError, whole_number
+from mlcseg_gui.core.words import count
 
 PARAMETERS = ("b_l", "b_r", "g1", "g2", "f")
 PAPER_SETTINGS = ("111", "221", "222", "331", "332", "333", "441", "442", "443", "444", "551", "552")
@@ -119,6 +120,6 @@ def _check_fit(values: dict[str, int], shape: tuple[int, int]) -> None:
         room, unit = (shape[0], "row") if name in ("g2", "f") else (shape[1], "column")
         if value > room:
             raise InputError(
-                f"{name} is {value}, but the field has only {room} {unit}{'s' * (room != 1)}. "
+                f"{name} is {value}, but the field has only {count(room, unit)}. "
                 f"Choose {name} of at most {room}."
             )

@@ -14,6 +14,7 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_SIDE, SMALLEST_BIXEL_MM, Field
 from mlcseg_gui.core.ranges import number_between
+from mlcseg_gui.core.words import count
 
 MAX_NAME_LENGTH = 80
 
@@ -119,7 +120,7 @@ def overtravel(field: Field, reach_mm: float) -> tuple[Field, int, int]:
     if added := before + after:
         left, right = widths[0] * np.arange(-before, 0), widths[-1] * np.arange(1, after + 1)
         edges = np.concatenate([edges[0] + left, edges, edges[-1] + right])
-        note = f"Added {added} zero column{'s' * (added != 1)} towards the axis, where the leaves can meet."
+        note = f"Added {count(added, 'zero column')} towards the axis, where the leaves can meet."
         matrix = np.pad(field.matrix, ((0, 0), (before, after)))
         field = replace(field, matrix=matrix, x_edges_mm=tuple(edges), notes=(*field.notes, note))
     b_l, b_r = int((edges[:-1] <= reach).sum()), int((edges[1:] < -reach).sum()) + 1

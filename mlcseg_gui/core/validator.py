@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.segment import Segment, Span
+from mlcseg_gui.core.words import count
 
 RULES = {
     "i": "left leaf overtravel",
@@ -76,7 +77,7 @@ def _rows(segment: Segment, limits: Constraints) -> Iterator[Violation]:
             )
             yield Violation("ii", text, ((row, right),))
         if right - left + 1 < limits.g1:
-            text = f"Row {row + 1} is open over {_count(right - left + 1, 'bixel')}; g1 asks for {limits.g1}."
+            text = f"Row {row + 1} is open over {count(right - left + 1, 'bixel')}; g1 asks for {limits.g1}."
             yield Violation("iii", text, _run(row, left, right))
 
 
@@ -88,7 +89,7 @@ def _neighbours(segment: Segment, g1: int) -> Iterator[Violation]:
             continue
         rows, both = f"Rows {above[0] + 1} and {below[0] + 1}", _run(*above) + _run(*below)
         if adjacent:
-            text = f"{rows} overlap by {_count(max(0, right - left + 1), 'bixel')}; g1 asks for {g1}."
+            text = f"{rows} overlap by {count(max(0, right - left + 1), 'bixel')}; g1 asks for {g1}."
             yield Violation("iii", text, _run(above[0], left, right) + _run(below[0], left, right) or both)
         if not adjacent or right < left:
             yield Violation("connected", f"{rows} are not joined, so the opening is in pieces.", both)
@@ -115,7 +116,7 @@ def _columns(segment: Segment, g2: int) -> Iterator[Violation]:
         if len(columns) > 1:
             where = f"{len(columns)} columns from {columns[0] + 1} to {columns[-1] + 1} are"
         state = "open" if is_open else "covered"
-        text = f"{where} {state} for {_count(length, 'row')} from row {row + 1}; g2 asks for {g2}."
+        text = f"{where} {state} for {count(length, 'row')} from row {row + 1}; g2 asks for {g2}."
         yield Violation("iv", text, tuple((i, j) for i in range(row, row + length) for j in columns))
 
 
@@ -124,12 +125,8 @@ def _height(segment: Segment, f: int) -> Iterator[Violation]:
     height = max((len(list(run)) for is_open, run in runs if is_open), default=0)
     if height < f:
         bixels = tuple(bixel for row in segment.open_rows() for bixel in _run(*row))
-        yield Violation("v", f"The opening is {_count(height, 'row')} high; f asks for {f}.", bixels)
+        yield Violation("v", f"The opening is {count(height, 'row')} high; f asks for {f}.", bixels)
 
 
 def _run(row: int, left: int, right: int) -> tuple[Bixel, ...]:
     return tuple((row, column) for column in range(left, right + 1))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Iterable
 from pathlib import Path
-
-import click
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.machine import BUILT_IN, Machine
 from mlcseg_gui.files.atomic import write_atomically
+from mlcseg_gui.files.configuration import configuration_folder
 
 MACHINES_FORMAT = "mlcseg-machines"
 MACHINES_VERSION = 1
@@ -19,7 +17,7 @@ MAX_BYTES = 2**20
 
 
 def machines_path() -> Path:
-    return Path(os.environ.get("MLCSEG_CONFIG_DIR") or click.get_app_dir("mlcseg")) / "machines.json"
+    return configuration_folder() / "machines.json"
 
 
 def load_machines() -> tuple[Machine, ...]:

@@ -9,6 +9,7 @@ from functools import cache
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.result import Event, Result
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.words import count
 from mlcseg_gui.files.bundled import bundled
 
 DISCLAIMER = "For research and teaching. Not a medical device."
@@ -31,16 +32,17 @@ def step_text(name: str) -> StepText:
     return _step_texts().get(name, StepText(name, name, "This step came with the file."))
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def signed(change: int) -> str:
     return f"{change:+,}".replace("-", "−") if change else "±0"
 
 
 def millimetres(value: float) -> str:
     return f"{round(value, 1) + 0.0:g}".replace("-", "−")
+
+
+def bixel_position(field: Field, row: int, column: int) -> str:
+    x, y = sum(field.x_edges_mm[column : column + 2]) / 2, sum(field.y_edges_mm[row : row + 2]) / 2
+    return f"x {millimetres(x)} mm, y {millimetres(y)} mm"
 
 
 def field_facts(field: Field) -> str:

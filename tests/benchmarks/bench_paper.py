@@ -16,6 +16,7 @@ from mlcseg_gui.core.paper.separation import forget
 from mlcseg_gui.core.synthetic import breast_like
 from tests.benchmarks.figure import Figure
 from tests.benchmarks.plain_paper import plain_paper, same_plan
+from tests.benchmarks.timing import seconds
 
 SETTINGS = ("331", "442")
 
@@ -62,15 +63,6 @@ def against_plain(fields, setting):
 def unseen(field, setting, monitor=SILENT):
     forget()
     return pipeline.run(field, Constraints.for_shape(field.shape, setting), Options(), monitor)
-
-
-def seconds(function, *arguments):
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        function(*arguments)
-        times.append(time.perf_counter() - start)
-    return median(times)
 
 
 def made_up(kind, shape, levels):

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_LEVELS, check_size
+from mlcseg_gui.core.words import count
 from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, Cell, Row, decimal_mark, is_word, value_of
 from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_numbering, is_summary, stem
 
@@ -33,7 +34,7 @@ def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None)
     titles, body = _split(rows)
     notes = []
     if titles:
-        notes.append(f"Skipped {_count(len(titles), 'title or header line')} above the numbers.")
+        notes.append(f"Skipped {count(len(titles), 'title or header line')} above the numbers.")
     body = _with_corner(body)
     filled = [row for row in body if row.cells]
     columns = range(min(row.start for row in filled), max(row.end for row in filled))
@@ -90,7 +91,7 @@ def read_block(rows: Sequence[Row], columns: range, place: Place, usual_mark: st
     notes = ["Commas were read as decimal marks."] if mark == "," else []
     if empty:
         where = f"{'the first ' * (len(empty) > 1)}at row {empty[0][0] + 1}, column {empty[0][1] + 1}"
-        notes.append(f"Read {_count(len(empty), 'empty cell')} as 0, {where}.")
+        notes.append(f"Read {count(len(empty), 'empty cell')} as 0, {where}.")
     return Block(values, rows, columns, tuple(notes))
 
 
@@ -205,7 +206,7 @@ def _check_lengths(rows: Sequence[Row], columns: range, place: Place) -> None:
     longer = [i for i in lengths if rows[i].end > usual]
     if 0 < len(longer) < len(lengths) / 2:
         i = longer[0]
-        column, fault = usual, f"is one too many: most rows have {_count(usual - columns.start, 'value')}"
+        column, fault = usual, f"is one too many: most rows have {count(usual - columns.start, 'value')}"
     else:
         i = short[0]
         column, fault = (
@@ -223,7 +224,3 @@ def _fault(cell: Cell, value: float | None) -> str:
         text = str(cell)
         return f"is {text[:20] + '…' * (len(text) > 20)!r}, which is not a number"
     return f"is {'negative' if value < 0 else 'not a finite number'} ({value:g})"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

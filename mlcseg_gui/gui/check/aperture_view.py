@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.check import words
 from mlcseg_gui.gui.check.two_line_list import Lines, TwoLineList
 from mlcseg_gui.gui.paint.aperture import AT_REST, BEAM_ON, MOVING, ApertureScene, Leaves, fault_bixels
@@ -15,7 +16,6 @@ from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.aperture_canvas import ApertureCanvas
 from mlcseg_gui.gui.widgets.controls import tooltip
 from mlcseg_gui.gui.widgets.map_view import paint_crosshair
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.check.faults import Faults
 from mlcseg_gui.model.check.findings import Findings

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QStackedWidget, QWidget
 
 from mlcseg_gui.core.check import Tolerances
 from mlcseg_gui.core.validator import RULES
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.check import words
 from mlcseg_gui.gui.check.aperture_table import ApertureTable
 from mlcseg_gui.gui.check.aperture_view import CheckedAperture, ViolationList
@@ -23,7 +24,6 @@ from mlcseg_gui.gui.widgets.controls import (
     splitter,
 )
 from mlcseg_gui.gui.widgets.transport import Transport
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.check.faults import Faults
 from mlcseg_gui.model.check.findings import Findings

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from mlcseg_gui.core.check import Region
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.check import words
 from mlcseg_gui.gui.check.fluence_parts import Histogram, OutlinedMap
 from mlcseg_gui.gui.check.number_boxes import ToleranceControl
@@ -21,7 +22,6 @@ from mlcseg_gui.gui.paint.gamma import gamma_scale, gamma_shades
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import card, column, heading, label, row, splitter, tooltip
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.check.findings import Findings
 

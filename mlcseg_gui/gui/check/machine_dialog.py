@@ -13,6 +13,7 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM, SMALLEST_BIXEL_MM, Field
 from mlcseg_gui.core.machine import BUILT_IN, MAX_NAME_LENGTH, Machine
+from mlcseg_gui.core.words import count
 from mlcseg_gui.files.machines import delete_machine, load_machines, save_machine
 from mlcseg_gui.gui.check.number_boxes import NumberBox
 from mlcseg_gui.gui.check.words import grid_sentence
@@ -28,7 +29,7 @@ from mlcseg_gui.gui.widgets.controls import (
     say,
     scrolled,
 )
-from mlcseg_gui.gui.wording import count, millimetres
+from mlcseg_gui.gui.wording import millimetres
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.check.limits import UNNAMED, as_machine, for_machine
 

@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton, QWidget
 
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.check import aperture_table, words
 from mlcseg_gui.gui.check.apertures_page import AperturesPage
 from mlcseg_gui.gui.check.fluence_page import FluencePage
@@ -21,7 +22,6 @@ from mlcseg_gui.gui.widgets.controls import button, column, holder, label, page_
 from mlcseg_gui.gui.widgets.transport import playback_key
 from mlcseg_gui.gui.widgets.veil import Veil
 from mlcseg_gui.gui.widgets.view import View
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.check.checker import Checker
 
 Page = TypeVar("Page", bound=QWidget)

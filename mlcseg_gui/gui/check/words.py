@@ -10,7 +10,8 @@ from mlcseg_gui.core.check import LIMITS, Outcome, Tolerances
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.validator import RULES, Bixel, Violation
-from mlcseg_gui.gui.wording import count, millimetres
+from mlcseg_gui.core.words import count
+from mlcseg_gui.gui.wording import bixel_position
 from mlcseg_gui.model.check.checker import Checker, Side
 from mlcseg_gui.model.check.findings import Findings
 
@@ -146,10 +147,9 @@ def grid_sentence(field: Field) -> str:
 def place(findings: Findings, bixel: Bixel) -> str:
     """Say where a bixel is, for the status bar."""
     (row, column), field = bixel, findings.field
-    x, y = sum(field.x_edges_mm[column : column + 2]) / 2, sum(field.y_edges_mm[row : row + 2]) / 2
     numbers = findings.positions and findings.positions.leaf_pairs
     pair = f" (leaf pair {numbers[row]})" if numbers else ""
-    return f"Row {row + 1}{pair}, column {column + 1}   ·   x {millimetres(x)} mm, y {millimetres(y)} mm"
+    return f"Row {row + 1}{pair}, column {column + 1}   ·   {bixel_position(field, row, column)}"
 
 
 def waiting(checker: Checker) -> str:

@@ -11,10 +11,10 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from mlcseg_gui.core.study import CURVE_SEGMENTS
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.explore.words import HOW_TO, figures_sentence, method_name
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.chart import Chart
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
 from mlcseg_gui.model.study.jobs import Kept

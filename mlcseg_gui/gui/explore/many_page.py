@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.study import RELATIVE, Summary
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.explore.panel import Title, panel
 from mlcseg_gui.gui.explore.table import Column, Line, Table
 from mlcseg_gui.gui.explore.words import HOW_TO, measure, number, percent
 from mlcseg_gui.gui.widgets.controls import button, card, column, label, row, splitter
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
 from mlcseg_gui.model.study.jobs import Kept

@@ -10,6 +10,7 @@ from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.explore.field_page import FieldPage
 from mlcseg_gui.gui.explore.many_page import ManyPage
 from mlcseg_gui.gui.explore.panel import Title
@@ -19,7 +20,6 @@ from mlcseg_gui.gui.shell.main_window import MainWindow
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import button, column, page_tab, row
 from mlcseg_gui.gui.widgets.view import View
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.state import Origin
 from mlcseg_gui.model.study import jobs
 from mlcseg_gui.model.study.choices import PAGES, Choices

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.core.study import RELATIVE, Figures
-from mlcseg_gui.gui.wording import count
+from mlcseg_gui.core.words import count
 
 METHOD_NAMES = {
     "paper": "Paper",

@@ -7,7 +7,7 @@ import re
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.result import EDITED, Result
-from mlcseg_gui.gui.wording import count
+from mlcseg_gui.core.words import count
 
 NOT_APPLICABLE = "not applicable"
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

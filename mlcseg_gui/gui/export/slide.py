@@ -12,6 +12,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from mlcseg_gui.core.check import result_apertures
 from mlcseg_gui.core.version import __version__
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.export.banner import Banner
 from mlcseg_gui.gui.export.captions import percent
 from mlcseg_gui.gui.export.offscreen import ensure_application, prepare
@@ -20,7 +21,6 @@ from mlcseg_gui.gui.paint.frame import extent_mm
 from mlcseg_gui.gui.paint.heatmap import paint_heatmap, stage_maps
 from mlcseg_gui.gui.paint.text import RIGHT, paint_text
 from mlcseg_gui.gui.theme import Theme, load_theme
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.stage import Stage
 
 SIZE = QSize(1920, 1080)

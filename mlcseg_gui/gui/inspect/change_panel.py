@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from mlcseg_gui.core.result import EDITED, PAPER_STEPS
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.inspect.event_list import EventList
 from mlcseg_gui.gui.inspect.step_chart import StepChart
 from mlcseg_gui.gui.widgets.controls import button, column, heading, label, row, say, scrolled, tooltip
-from mlcseg_gui.gui.wording import bound_caveat, bound_sentence, count, signed, step_text
+from mlcseg_gui.gui.wording import bound_caveat, bound_sentence, signed, step_text
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.stage import Stage
 

@@ -15,7 +15,7 @@ from mlcseg_gui.gui.paint.heatmap import Heatmap, stage_maps
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import column, holder, label
 from mlcseg_gui.gui.widgets.map_view import MapView
-from mlcseg_gui.gui.wording import millimetres
+from mlcseg_gui.gui.wording import bixel_position
 from mlcseg_gui.model.document import Document
 
 MOST_MOVING_NUMBERS = 150  # bixels; more cannot be read while they change
@@ -104,12 +104,8 @@ class Maps(QWidget):
 
 def _read_out(delivered: Heatmap, row: int, column: int) -> str:
     field = delivered.field
-    x, y = (
-        millimetres(sum(edges[k : k + 2]) / 2)
-        for edges, k in ((field.x_edges_mm, column), (field.y_edges_mm, row))
-    )
     wanted = int(field.matrix[row, column])
-    words = f"Row {row + 1}, column {column + 1}   ·   x {x} mm, y {y} mm   ·   desired {wanted}"
+    words = f"Row {row + 1}, column {column + 1}   ·   {bixel_position(field, row, column)}   ·   desired {wanted}"
     if delivered.values is None:
         return words
     got = round(float(delivered.values[row, column]), 1)

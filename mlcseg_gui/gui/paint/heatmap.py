@@ -11,12 +11,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.paint.cells import image_of, paint_cells, paint_numbers, paint_outline
 from mlcseg_gui.gui.paint.colours import ColourScale, intensity_scale, residual_scale
 from mlcseg_gui.gui.paint.frame import Frame, extent_mm
 from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
 from mlcseg_gui.gui.theme import Theme
-from mlcseg_gui.gui.wording import count
 from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.timeline import Moment
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.paint.aperture import (
     AT_REST,
     BEAM_ON,
@@ -15,7 +16,7 @@ from mlcseg_gui.gui.paint.aperture import (
     fault_bixels,
     fault_sentence,
 )
-from mlcseg_gui.gui.wording import count, rows_of
+from mlcseg_gui.gui.wording import rows_of
 from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.timeline import Moment
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 
-import click
 from PySide6.QtCore import QByteArray, QSettings, QSize
 from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
+from mlcseg_gui.files.configuration import configuration_folder
 from mlcseg_gui.gui.theme import THEMES
 
 MOST_RECENT = 8
@@ -18,7 +17,7 @@ FRAME = QSize(4, 36)  # room for the title bar, whose size is not known before t
 
 class Preferences:
     def __init__(self, folder: Path | None = None) -> None:
-        folder = folder or Path(os.environ.get("MLCSEG_CONFIG_DIR") or click.get_app_dir("mlcseg"))
+        folder = folder or configuration_folder()
         self._settings = QSettings(str(folder / "window.ini"), QSettings.Format.IniFormat)
 
     @property

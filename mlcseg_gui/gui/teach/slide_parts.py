@@ -9,10 +9,11 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.inspect.maps import Maps
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import appearance, scaled_font
-from mlcseg_gui.gui.wording import count, step_text
+from mlcseg_gui.gui.wording import step_text
 from mlcseg_gui.model.document import Document
 
 KEYS = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, Signal
 
 from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.check import Tolerances
@@ -222,10 +222,9 @@ class Checker(QObject):
         self.result = findings
         weights = [] if findings is None else findings.figure("meterset").tolist()
         # Quietly first, so that no view sees the new apertures with the old place in the playback.
-        self.playback.blockSignals(True)
         if tuple(weights) != self.playback.timeline.weights:
-            self.playback.load(weights)
-        self.playback.blockSignals(False)
+            with QSignalBlocker(self.playback):
+                self.playback.load(weights)
         self.found.emit()
         self.playback.changed.emit()
         self.playback.ticked.emit()

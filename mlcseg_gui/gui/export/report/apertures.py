@@ -10,6 +10,7 @@ from PySide6.QtGui import QPainter
 
 from mlcseg_gui.core.check import Aperture, Assessment, Audit
 from mlcseg_gui.core.validator import RULES, Violation
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.export.report.layout import (
     LINE,
     THEME,
@@ -25,7 +26,7 @@ from mlcseg_gui.gui.export.tiles import paint_silhouette, paint_tile_title
 from mlcseg_gui.gui.paint.aperture import ApertureScene, Leaves, fault_bixels, paint_aperture
 from mlcseg_gui.gui.paint.frame import extent_mm
 from mlcseg_gui.gui.paint.text import LEFT, RIGHT, paint_text
-from mlcseg_gui.gui.wording import count, field_notes
+from mlcseg_gui.gui.wording import field_notes
 
 MOST_LISTED = 500
 MOST_WITH_LEAVES = 9

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from mlcseg_gui.core.check import Assessment, Audit, Comparison
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.export.captions import percent
 from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
 from mlcseg_gui.gui.export.report.layout import (
@@ -24,7 +25,7 @@ from mlcseg_gui.gui.paint.colours import residual_scale
 from mlcseg_gui.gui.paint.gamma import gamma_scale, gamma_shades
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.paint.text import LEFT
-from mlcseg_gui.gui.wording import count, signed
+from mlcseg_gui.gui.wording import signed
 
 MOST_BARS = 9
 MAP_HEIGHT = 300

@@ -11,6 +11,7 @@ from PySide6.QtGui import QPainter
 from mlcseg_gui.core.check import Assessment, Audit, Reason, Skipped, Verdict
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.validator import RULES
+from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.export.captions import NOT_APPLICABLE, marks, method_name, one_line, percent
 from mlcseg_gui.gui.export.report.apertures import aperture_breaks, foremost_aperture
 from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
@@ -33,7 +34,7 @@ from mlcseg_gui.gui.paint.colours import intensity_scale, residual_scale
 from mlcseg_gui.gui.paint.heatmap import Heatmap, stage_maps
 from mlcseg_gui.gui.paint.text import LEFT, RIGHT, paint_text
 from mlcseg_gui.gui.theme import faded
-from mlcseg_gui.gui.wording import DISCLAIMER, bound_caveat, bound_sentence, count, field_facts, step_text
+from mlcseg_gui.gui.wording import DISCLAIMER, bound_caveat, bound_sentence, field_facts, step_text
 from mlcseg_gui.model.stage import Stage
 
 INKS = {"pass": THEME.good, "fail": THEME.danger, NOT_APPLICABLE: THEME.muted}
