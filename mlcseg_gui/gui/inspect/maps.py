@@ -27,6 +27,7 @@ class Maps(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._selection = document, document.selection
+        self._drawn_from: object = None
         pointer = self._selection.pointer
         self.desired = DesiredMap(document)
         self.delivered = MapView(pointer, "Delivered", "What the segments deliver, on the scale of Desired.")
@@ -58,6 +59,18 @@ class Maps(QWidget):
         if not self._document.opened:
             return
         field, stage, playback = self._document.state.field, self._selection.stage, self._selection.playback
+        # One move of a slider sends four signals here, and only one of them brings anything new.
+        inputs = (
+            field,
+            stage,
+            playback.moment,
+            playback.playing,
+            self._document.solver.stopped,
+            appearance.theme,
+        )
+        if inputs == self._drawn_from:
+            return
+        self._drawn_from = inputs
         if stage is None or stage.field.shape != field.shape:
             scale = intensity_scale(int(field.matrix.max()))
             why = "There is no result." if self._document.solver.stopped else "Segmenting…"
@@ -77,6 +90,7 @@ class Maps(QWidget):
         stage, moment = self._selection.stage, self._selection.playback.moment
         if stage is None or moment is None:
             return
+        self._drawn_from = None
         _, delivered, residual = stage_maps(stage, appearance.theme, moment)
         shown = self.delivered.heatmap
         if shown is None or shown.subtitle != delivered.subtitle or moment.beam_on:
