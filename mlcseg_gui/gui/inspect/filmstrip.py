@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QListView
 
 from mlcseg_gui.core.validator import is_legal
-from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
+from mlcseg_gui.gui.paint.text import CENTRE, paint_sentence, paint_text
 from mlcseg_gui.gui.paint.thumbnail import paint_thumbnail
 from mlcseg_gui.gui.theme import appearance, paint_icon
 from mlcseg_gui.gui.widgets.controls import tooltip
@@ -63,15 +63,11 @@ class Filmstrip(PaintedList):
             painter.setBrush(theme.text)
             painter.drawEllipse(frame.cell(stage.field, bixel).center(), 3, 3)
         foot = QRectF(picture.left(), picture.bottom() + 1, picture.width(), line)
-        foot.setRight(
-            foot.right()
-            - paint_text(painter, foot, f"×{segment.weight}", theme.text, RIGHT, size=0.88, bold=True)
-        )
+        paint_text(painter, foot, f"{row + 1}: ×{segment.weight}", theme.text, CENTRE, size=0.88, bold=chosen)
         if not legal:
             badge = QRectF(picture.right() - line + 2, picture.top() - 2, line, line)
             painter.fillRect(badge, theme.accent_soft if chosen else theme.panel)
             paint_icon(painter, badge, "warning", theme.danger)
-        paint_text(painter, foot, str(row + 1), theme.muted, size=0.88)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
