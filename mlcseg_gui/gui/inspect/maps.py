@@ -119,7 +119,8 @@ class Maps(QWidget):
 def _read_out(delivered: Heatmap, row: int, column: int) -> str:
     field = delivered.field
     wanted = int(field.matrix[row, column])
-    words = f"Row {row + 1}, column {column + 1}   ·   {bixel_position(field, row, column)}   ·   desired {wanted}"
+    position = bixel_position(field, row, column)
+    words = f"Row {row + 1}, column {column + 1}   ·   {position}   ·   desired {wanted}"
     if delivered.values is None:
         return words
     got = round(float(delivered.values[row, column]), 1)
