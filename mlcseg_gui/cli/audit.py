@@ -1,8 +1,9 @@
-"""mlcseg audit: a plan's own apertures against the constraints."""
+"""mlcseg audit: a plan's own apertures against a machine's limits."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,145 +13,140 @@ from mlcseg_gui.cli import options
 from mlcseg_gui.cli.desktop import require_qt
 from mlcseg_gui.cli.paths import check_not_input, check_target
 from mlcseg_gui.cli.terminal import BAD_INPUT, complain, complain_of, note, plan_title, progress_bar
-from mlcseg_gui.core.check import Audit, Skipped
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import resolve
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.audit_tables import audits_csv, audits_json
-from mlcseg_gui.files.dicom import audit_plan
-from mlcseg_gui.files.reading import open_source, select
-from mlcseg_gui.files.source import Entry, Source
+from mlcseg_gui.files.dicom.audits import PlanAudit, audit_beam, audited_plan, chosen_beams
+from mlcseg_gui.files.reading import open_source
+from mlcseg_gui.files.source import Workspace
+from mlcseg_gui.files.workspace import workspace_bytes
 
-VIOLATION = 1
-
-Beams = Sequence[Audit | Skipped]
+OUT_OF_TOLERANCE = 1
 
 
-def _report(beams: Beams) -> bytes:
+def _report(audits: Sequence[PlanAudit]) -> bytes:
     from mlcseg_gui.gui.export.report import report_pdf
 
     with progress_bar("Report") as monitor:
-        return report_pdf(beams, monitor=monitor)
+        return report_pdf(audits, audits[0].label, monitor)
+
+
+def _workspace(audits: Sequence[PlanAudit]) -> bytes:
+    (plan, checks, label), *more = audits
+    (key, first), *others = checks.items()
+    if more:
+        raise InputError("A workspace holds one plan. Audit one at a time.")
+    if any(check.machine != first.machine for _, check in others):
+        raise InputError(
+            "A workspace holds one machine, and limits in bixels come to other mm on each of these beams. "
+            "Give --min-size-mm, --min-gap-mm and --reach-mm, or --machine."
+        )
+    _, field, constraints, _ = resolve(first.field, first.machine)
+    stored = Workspace(field, constraints, Options(), view={"view": "Check"}, machine=first.machine)
+    return workspace_bytes(replace(stored, plan=plan, beam=key, label=label))
 
 
 ENCODERS = {
-    ".json": lambda beams: audits_json(_audited(beams)),
-    ".csv": lambda beams: audits_csv(_audited(beams)),
+    ".json": lambda audits: audits_json([check for audit in audits for check in audit.checks.values()]),
+    ".csv": lambda audits: audits_csv([check for audit in audits for check in audit.checks.values()]),
     ".pdf": _report,
+    ".mlcseg": _workspace,
 }
 
 
 @click.command()
 @click.argument("files", metavar="PLAN.dcm...", nargs=-1, required=True)
+@options.machine_options
 @options.setting_option
 @options.parameter_options
-@options.machine_options
 @options.beam_option
 @options.bixel_option
+@click.option("--label", metavar="TEXT", help="Your own words for the report and the workspace.")
 @options.json_option
-@options.output_option("Write a .json, .csv or .pdf file. May be repeated.")
-def command(files: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **values: Any) -> int:
-    """Judge the apertures of each beam of an RT Plan by the constraints.
+@options.output_option("Write a .json, .csv, .pdf or .mlcseg file. May be repeated.")
+def command(
+    files: tuple[str, ...], label: str | None, as_json: bool, outputs: tuple[Path, ...], **values: Any
+) -> int:
+    """Judge the apertures of each beam of an RT Plan, in mm. A workspace repeats the check that it stored.
 
-    There is no overtravel limit unless --bl, --br or --machine gives one. --bixel-mm makes the columns
-    finer, and g1, b_l and b_r count those. The exit status is 1 if any aperture is illegal.
+    The reach has no limit unless one is given. --setting and the other options in bixels count in the beam's
+    grid, whose columns --bixel-mm sets. The exit status is 1 if any beam fails.
     """
-    request = options.Request.from_options(values)
-    if len(request.settings) > 1:
+    arguments = options.Arguments.from_options(values)
+    if len(arguments.limits) > 1:
         raise InputError("An audit judges by one setting. Give one, such as --setting 442.")
     for path in outputs:
         check_target(path, ENCODERS)
         check_not_input(path, files)
         if path.suffix.lower() == ".pdf":
             require_qt(offscreen=True)
-    auditor = _Auditor(request)
-    plans: list[tuple[str, Beams]] = []
+    audits: dict[str, PlanAudit] = {}
+    failures: list[str] = []
     try:
         for number, file in enumerate(files, 1):
-            if plan := auditor.audit(number, file):
-                plans.append(plan)
-        everything = [beam for _, beams in plans for beam in beams]
-        written = [_write(path, everything) for path in outputs]  # first, so that a closed pipe loses no file
+            audits |= _audit(number, file, arguments, label, failures)
+        written = [
+            _write(path, list(audits.values())) for path in outputs
+        ]  # first: a closed pipe loses no file
     finally:  # after Ctrl-C too
-        for title, beams in plans:
+        for title, audit in audits.items():
             if len(files) > 1 and not as_json:
                 click.echo(title)
-            _show(title, beams, as_json)
-    if auditor.failed or not all(written):
+            _show(title, audit, as_json)
+    if failures or not all(written):
         return BAD_INPUT
-    return 0 if all(audit.legal for audit in _audited(everything)) else VIOLATION
+    return OUT_OF_TOLERANCE * any(audit.verdict.outcome == "fail" for audit in audits.values())
 
 
-class _Auditor:
-    """A file or beam that fails is reported and sets `failed`, and the others go on."""
-
-    def __init__(self, request: options.Request) -> None:
-        self._request = request
-        self.failed = False
-
-    def audit(self, number: int, file: str) -> tuple[str, Beams] | None:
-        """Return the title and the beams of the `number`th file, if it has any to audit."""
-        title = file
-        try:
-            source = open_source(file)
-            if source.plan is None:
-                raise InputError(
-                    "This is no DICOM RT Plan, so it has no apertures of its own. "
-                    "Give a plan, or segment this file with mlcseg segment."
-                )
-            title = plan_title(number, source.plan.checksum)
-            entries = select(source, **self._request.choice)
-            if all(entry.problem for entry in entries):  # to audit nothing is not to pass
-                reasons = " ".join(entry.problem or "" for entry in entries)
-                raise InputError(f"There is nothing to audit. {reasons} Choose another beam or plan.")
-        except InputError as error:
-            self._refuse(title, error)
-            return None
-        beams = []
-        for entry in entries:
-            try:
-                beams.append(self._beam(title, source, entry))
-            except InputError as error:
-                self._refuse(f"{title}, beam {entry.key}", error)
-                beams.append(Skipped(int(entry.key), f"Beam {entry.key} could not be audited. {error}"))
-        return title, beams
-
-    def _beam(self, title: str, source: Source, entry: Entry) -> Audit | Skipped:
-        request, named = self._request, dict(self._request.parameters)
-        if entry.problem is None:
-            for text in source.plan.beams[entry.key].notes:
-                note(f"{title}, beam {entry.key}: {text}")
-            if request.min_size_mm is not None:
-                named = request.min_sizes(entry.make(request.sampling)) | named
-        setting, machine = request.settings[0], request.machine
-        return next(audit_plan(source, request.sampling, setting, beam=entry.key, machine=machine, **named))
-
-    def _refuse(self, subject: str, error: InputError) -> None:
-        self.failed = True
-        complain_of(subject, error)
-
-
-def _audited(beams: Beams) -> list[Audit]:
-    return [beam for beam in beams if isinstance(beam, Audit)]
-
-
-def _write(path: Path, beams: Beams) -> bool:
+def _audit(
+    number: int, file: str, arguments: options.Arguments, label: str | None, failures: list[str]
+) -> dict[str, PlanAudit]:
+    """Return the `number`th file's audit by its title. What fails is reported, and the rest goes on."""
+    title = file
     try:
-        if not _audited(beams):
-            raise InputError(f"{path}: there is no audit to write.")
-        write_atomically(path, ENCODERS[path.suffix.lower()](beams))
+        source = open_source(file)
+        plan, machine = audited_plan(source)
+        title = plan_title(number, plan.checksum)
+        plan = chosen_beams(plan, arguments.choice.get("beam"))
     except InputError as error:
-        complain(str(error))
+        complain_of(title, error)
+        failures.append(title)
+        return {}
+    checks, problems = {}, dict(plan.problems)
+    for key, beam in plan.beams.items():
+        for text in beam.notes:
+            note(f"{title}, beam {key}: {text}")
+        try:
+            checks[key] = audit_beam(plan, key, machine, arguments.limits[0], arguments.sampling.bixel_mm)
+        except InputError as error:
+            complain_of(f"{title}, beam {key}", error)
+            failures.append(title)
+            problems[key] = f"Beam {key} could not be audited. {error}"
+    if label is None:
+        label = stored.label if (stored := source.entries[0].stored) else ""
+    return {title: PlanAudit(replace(plan, problems=problems), checks, label)} if checks else {}
+
+
+def _write(path: Path, audits: Sequence[PlanAudit]) -> bool:
+    try:
+        if not audits:
+            raise InputError("There is no audit to write.")
+        write_atomically(path, ENCODERS[path.suffix.lower()](audits))
+    except InputError as error:
+        complain(str(error) if path.name in str(error) else f"{path}: {error}")
         return False
     return True
 
 
-def _show(title: str, beams: Beams, as_json: bool) -> None:
-    skipped = [beam for beam in beams if isinstance(beam, Skipped)]
+def _show(title: str, audit: PlanAudit, as_json: bool) -> None:
     if as_json:
-        for beam in skipped:
-            note(f"{title}, beam {beam.beam}: skipped. {beam.reason}")
-        click.echo(audits_json(_audited(beams)).decode(), nl=False)
+        for key, problem in audit.plan.problems.items():
+            if problem:
+                note(f"{title}, beam {key}: skipped. {problem}")
+        click.echo(audits_json(list(audit.checks.values())).decode(), nl=False)
     else:
-        from mlcseg_gui.cli.audit_table import print_audits  # Rich takes a while to load
+        from mlcseg_gui.cli.audit_table import print_audit  # Rich takes a while to load
 
-        print_audits(_audited(beams), skipped)
+        print_audit(audit)

@@ -4,43 +4,48 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from mlcseg_gui.cli.options import Request
+from mlcseg_gui.cli.options import Arguments
 from mlcseg_gui.cli.terminal import complain_of, note, plan_title, progress_bar
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.methods import solve
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.methods import METHODS, solve
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import Overrides, Resolved, leaf_remark, resolve, size_remark
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.csv_tables import Failure
 from mlcseg_gui.files.folders import field_files, file_failure
 from mlcseg_gui.files.reading import open_source, select
-from mlcseg_gui.files.source import Entry, Source
+from mlcseg_gui.files.source import Entry, Outgoing, Source
 
 
-class Outcome(NamedTuple):
-    """`setting` is the one that was asked for or stored, if any, and `options` gave the result."""
+class Solved(NamedTuple):
+    """`setting` is the one that was asked for or stored, if any."""
 
-    result: Result
-    origin: tuple[Source, Entry]
+    outgoing: Outgoing
     setting: str | None = None
-    options: Options | None = None
+
+    @property
+    def result(self) -> Result:
+        return self.outgoing.result
 
 
-Line = Outcome | Failure
+BatchLine = Solved | Failure
 
 
 class Batch:
     """Iterate over it for the outcomes, with each failure in its place. `failed` says if there was one."""
 
-    def __init__(self, paths: Sequence[str], request: Request) -> None:
-        self.paths, self.request = paths, request
+    def __init__(self, paths: Sequence[str], arguments: Arguments) -> None:
+        self.paths, self.arguments = paths, arguments
         self.failed = False
         self._file_count = 0
         self._told_of_seed = False
 
-    def __iter__(self) -> Iterator[Line]:
+    def __iter__(self) -> Iterator[BatchLine]:
         for path in self.paths:
             try:
                 files = _files(path)
@@ -60,9 +65,9 @@ class Batch:
         complain_of(subject, error)
         return str(error)
 
-    def _file(self, file: str) -> Iterator[Line]:
+    def _file(self, file: str) -> Iterator[BatchLine]:
         source = open_source(file)
-        entries = select(source, **self.request.choice)
+        entries = select(source, **self.arguments.choice)
         usable = [entry for entry in entries if entry.problem is None]
         kind = source.option or "result"
         if len(usable) > 1 and kind in ("sheet", "array"):  # all beams and results are taken
@@ -82,30 +87,46 @@ class Batch:
             except InputError as error:
                 yield file_failure(file, self._file_count, self._report(subject, error), part)
 
-    def _entry(self, source: Source, entry: Entry, subject: str) -> Iterator[Line]:
-        request, stored = self.request, entry.stored
-        if stored is not None and stored.result is not None and request.changes_nothing:
+    def _entry(self, source: Source, entry: Entry, subject: str) -> Iterator[BatchLine]:
+        arguments, stored = self.arguments, entry.stored
+        beam = (stored.plan, stored.beam) if stored else (source.plan, entry.key if source.plan else None)
+        if stored is not None and stored.result is not None and arguments.changes_nothing:
             note(f"{subject}: shown as it was stored.")
-            yield Outcome(stored.result, (source, entry), stored.result.constraints.setting, stored.options)
+            yield Solved(
+                Outgoing(stored.result, *beam, stored.options, stored.machine), stored.constraints.setting
+            )
             return
-        field = request.field(source, entry)
-        for text in field.notes:
+        field = source.field(entry, arguments.sampling, arguments.limits[0].machine or Machine())
+        machine = Machine() if stored is None else stored.machine_for(field, Machine())
+        for text in _remarks(resolve(field, machine, arguments.limits[0]), arguments.limits[0]):
             note(f"{subject}: {text}")
-        options = request.options_over(Options() if stored is None else stored.options)
-        asked = request.options or Options()
-        if options.method != "optimized" and (asked.seed or asked.time_limit) and not self._told_of_seed:
+        options = arguments.options_over(Options() if stored is None else stored.options)
+        asked = arguments.options or Options()
+        if (asked.seed or asked.time_limit) and not (
+            METHODS[options.method].takes_budget or self._told_of_seed
+        ):
             self._told_of_seed = True
             note(f"--seed and --time-limit do not affect the method {options.method}.")
-        for setting in request.settings:
+        for limits in arguments.limits:
+            setting = limits.setting
             try:
-                constraints = request.constraints(field, setting, stored.constraints if stored else None)
-                with progress_bar(f"{field.name} at {constraints.setting}") as monitor:
-                    result = solve(field, constraints, options, monitor)
+                resolved = resolve(field, machine, limits).strictly()
+                with progress_bar(f"{field.name} at {resolved.constraints.setting}") as monitor:
+                    result = solve(resolved.field, resolved.constraints, options, monitor)
             except InputError as error:
                 reason = self._report(subject if setting is None else f"{subject}, setting {setting}", error)
                 yield Failure(field.name, setting or "", reason)
             else:
-                yield Outcome(result, (source, entry), setting, options)
+                yield Solved(Outgoing(result, *beam, options, resolved.chosen()), setting)
+
+
+def _remarks(resolved: Resolved, given: Overrides) -> list[str]:
+    """Say what was assumed in reading a field. Its bixel size matters only to limits in mm."""
+    machine, field = resolved.machine, resolved.field
+    in_mm = replace(given, setting=None, parameters={}) != Overrides()
+    return list(
+        filter(None, [*field.notes, leaf_remark(machine, field), size_remark(machine, field) * in_mm])
+    )
 
 
 def _files(path: str) -> list[str]:

@@ -8,18 +8,13 @@ from typing import NamedTuple
 
 import click
 
-from mlcseg_gui.cli.batch import Line, Outcome
-from mlcseg_gui.cli.table import print_table
+from mlcseg_gui.cli.batch import BatchLine, Solved
+from mlcseg_gui.cli.table import cell, compact, print_table
 from mlcseg_gui.cli.terminal import printable
-from mlcseg_gui.core.study import RELATIVE, Figures, Measures, Summary, summarise
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.study import COUNTED, Outline, Summary, summarise
 
-MEANS = {
-    "Segments": "Segments",
-    "Time": "Delivery time",
-    "Total change": "Total change",
-    "Of sum": RELATIVE,
-    "Bound": "Lower bound",
-}
+MEANS = ("segments", "delivery_time", "total_change", "relative_change", "lower_bound")
 
 
 class Group(NamedTuple):
@@ -30,7 +25,7 @@ class Group(NamedTuple):
     summary: Summary
 
 
-def print_means(lines: Sequence[Line]) -> None:
+def print_means(lines: Sequence[BatchLine]) -> None:
     """Print nothing unless some setting has results for several fields."""
     groups = _groups(lines)
     if all(group.summary.count < 2 for group in groups):
@@ -39,7 +34,7 @@ def print_means(lines: Sequence[Line]) -> None:
         _print_one(groups[0])
         return
     click.echo("\nMeans")
-    print_table([{"Setting": g.name, "Fields": g.fields, **_cells(g.summary.means, MEANS)} for g in groups])
+    print_table([{"Setting": g.name, "Fields": g.fields, **_means(g.summary.mean)} for g in groups])
     if len({group.summary.best.method for group in groups}) == 1:  # or they would not share their steps
         _print_steps(groups)
     click.echo("\nLeast and most relative total change")
@@ -47,12 +42,12 @@ def print_means(lines: Sequence[Line]) -> None:
     print_table([{"Setting": name, "Best": best, "Worst": worst} for name, best, worst in extremes])
 
 
-def _groups(lines: Sequence[Line]) -> list[Group]:
-    figures: defaultdict[tuple[str, str], list[Figures]] = defaultdict(list)
-    failures = Counter(line.setting for line in lines if not isinstance(line, Outcome))
+def _groups(lines: Sequence[BatchLine]) -> list[Group]:
+    figures: defaultdict[tuple[str, str], list[Outline]] = defaultdict(list)
+    failures = Counter(line.setting for line in lines if not isinstance(line, Solved))
     for line in lines:
-        if isinstance(line, Outcome):
-            figures[line.setting or "", line.result.method].append(Figures.of(line.result))
+        if isinstance(line, Solved):
+            figures[line.setting or "", line.result.method].append(Outline.of(line.result))
     several_methods, groups = len({method for _, method in figures}) > 1, []
     for (asked, method), members in figures.items():
         # Single parameters override the setting, and the default gives way to a small field.
@@ -66,38 +61,36 @@ def _groups(lines: Sequence[Line]) -> list[Group]:
 
 
 def _print_one(group: Group) -> None:
-    summary = group.summary
-    columns = {"Average": summary.means, "Best": summary.best.measures, "Worst": summary.worst.measures}
+    summary, titles = (
+        group.summary,
+        (f"Setting {group.name}, {group.fields} fields", "Average", "Best", "Worst"),
+    )
     click.echo()
     print_table(
-        [
-            {f"Setting {group.name}, {group.fields} fields": name}
-            | {title: _cell(measures, name) for title, measures in columns.items()}
-            for name in summary.means
-        ]
+        [dict(zip(titles, (name, *map(compact, cells)), strict=True)) for name, *cells in summary.lines()]
     )
     click.echo(printable(f"Best: {_extreme(summary.best)}. Worst: {_extreme(summary.worst)}."))
 
 
 def _print_steps(groups: Sequence[Group]) -> None:
-    means = groups[0].summary.means
-    steps = [name for name in means if name.startswith("After ")]
+    details, text = groups[0].summary.mean.details, MEASURES["total_change"].text
+    steps = [name for name in details if name not in COUNTED]
     columns = {str(number): name for number, name in enumerate(steps, 1)}
-    columns |= {name: name for name in ("Combinations", "Exchanges") if means[name] is not None}
+    columns |= {name: name for name in COUNTED if details[name] is not None}
     click.echo("\nMean total change after each step")
-    print_table([{"Setting": group.name, **_cells(group.summary.means, columns)} for group in groups])
+    print_table(
+        [
+            {"Setting": group.name}
+            | {title: compact(text(group.summary.mean.details.get(name))) for title, name in columns.items()}
+            for group in groups
+        ]
+    )
     click.echo(printable("Steps: " + ", ".join(name.removeprefix("After ") for name in steps)))
 
 
-def _cells(measures: Measures, columns: dict[str, str]) -> dict[str, str]:
-    return {title: _cell(measures, name) for title, name in columns.items()}
+def _means(mean: Outline) -> dict[str, str]:
+    return {MEASURES[key].heading: cell(mean, key) for key in MEANS}
 
 
-def _cell(measures: Measures, name: str) -> str:
-    if (value := measures.get(name)) is None:
-        return "-"
-    return f"{value:.1%}" if name == RELATIVE else f"{value:.1f}" if isinstance(value, float) else str(value)
-
-
-def _extreme(figures: Figures) -> str:
-    return f"{figures.name} ({_cell(figures.measures, RELATIVE)})"
+def _extreme(outline: Outline) -> str:
+    return f"{outline.name} ({cell(outline, 'relative_change')})"

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from mlcseg_gui.cli.batch import Outcome
+from mlcseg_gui.cli.batch import Solved
 from mlcseg_gui.cli.desktop import require_qt
 from mlcseg_gui.cli.paths import check_target
 from mlcseg_gui.cli.terminal import note, progress_bar
 from mlcseg_gui.files.result_json import reopens
 from mlcseg_gui.files.writing import WRITERS, write_results
 from mlcseg_gui.gui.export.table import EXPORTS, Order, write_export
-
-if TYPE_CHECKING:
-    from mlcseg_gui.core.check import Tolerances
 
 
 def check_output(path: Path) -> None:
@@ -25,15 +21,15 @@ def check_output(path: Path) -> None:
         require_qt(offscreen=True)
 
 
-def write_output(path: Path, outcomes: Sequence[Outcome]) -> None:
+def write_output(path: Path, outcomes: Sequence[Solved]) -> None:
     """Write one file, or numbered ones where the format holds a single result."""
     results, export = [outcome.result for outcome in outcomes], EXPORTS.get(path.suffix.lower())
     if export is None:
-        write_results(path, results, [outcome.origin for outcome in outcomes], outcomes[0].options)
+        write_results(path, [outcome.outgoing for outcome in outcomes])
         if path.suffix.lower() == ".json" and not reopens(path.read_bytes()):
             note(f"{path} is complete, but too large for mlcseg to reopen. For that, write fewer results.")
     elif export.holds_several:
-        _paint(path, Order(results, tolerances=_stored_tolerances(outcomes)))
+        _paint(path, Order(results, machines=[outcome.outgoing.machine for outcome in outcomes]))
     elif len(results) == 1:
         _paint(path, Order(results))
     else:
@@ -46,15 +42,3 @@ def write_output(path: Path, outcomes: Sequence[Outcome]) -> None:
 def _paint(path: Path, order: Order) -> None:
     with progress_bar(path.name) as monitor:
         write_export(monitor, path, order)
-
-
-def _stored_tolerances(outcomes: Sequence[Outcome]) -> Tolerances | None:
-    """Return the tolerances that were set in the window, if all results come from one workspace."""
-    from mlcseg_gui.core.check import Tolerances
-
-    source, entry = outcomes[0].origin
-    if entry.stored is not None and all(outcome.origin[0] is source for outcome in outcomes):
-        match entry.stored.view:
-            case {"check": {"tolerances": values}}:
-                return Tolerances.from_dict(values)
-    return None

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from mlcseg_gui.cli import options
-from mlcseg_gui.cli.batch import Batch, Line, Outcome
+from mlcseg_gui.cli.batch import Batch, BatchLine, Solved
 from mlcseg_gui.cli.output import check_output, write_output
 from mlcseg_gui.cli.paths import check_not_input
 from mlcseg_gui.cli.terminal import BAD_INPUT, complain
@@ -34,18 +34,18 @@ def command(files: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **
     Time is the sum of the weights. No legal plan has a total change below Bound. Several fields also
     get their means, with the total change after each step.
     """
-    return segment_files(files, options.Request.from_options(values), as_json=as_json, outputs=outputs)
+    return segment_files(files, options.Arguments.from_options(values), as_json=as_json, outputs=outputs)
 
 
 def segment_files(
-    files: Sequence[str], request: options.Request, *, as_json: bool = False, outputs: Sequence[Path] = ()
+    files: Sequence[str], arguments: options.Arguments, *, as_json: bool = False, outputs: Sequence[Path] = ()
 ) -> int:
     """Do the work, print and write the results, and return the exit status."""
     for path in outputs:
         check_output(path)
         check_not_input(path, files)
-    batch = Batch(files, request)
-    waiting: list[Line] = []
+    batch = Batch(files, arguments)
+    waiting: list[BatchLine] = []
     try:
         for line in batch:
             if as_json and not outputs:
@@ -58,14 +58,14 @@ def segment_files(
     return BAD_INPUT if batch.failed or not all(written) else 0
 
 
-def _write(path: Path, lines: Sequence[Line]) -> bool:
-    outcomes = [line for line in lines if isinstance(line, Outcome)]
+def _write(path: Path, lines: Sequence[BatchLine]) -> bool:
+    outcomes = [line for line in lines if isinstance(line, Solved)]
     try:
         if not outcomes:
             raise InputError("There is no result to write.")
         if path.suffix.lower() == ".csv" and len(outcomes) < len(lines):  # no other format can mark a failure
             write_atomically(
-                path, figures_csv([line.result if isinstance(line, Outcome) else line for line in lines])
+                path, figures_csv([line.result if isinstance(line, Solved) else line for line in lines])
             )
         else:
             write_output(path, outcomes)
@@ -75,8 +75,8 @@ def _write(path: Path, lines: Sequence[Line]) -> bool:
     return True
 
 
-def _show(lines: Sequence[Line], as_json: bool) -> None:
-    results = [line.result for line in lines if isinstance(line, Outcome)]
+def _show(lines: Sequence[BatchLine], as_json: bool) -> None:
+    results = [line.result for line in lines if isinstance(line, Solved)]
     if as_json:
         for result in results:
             click.echo(json.dumps(result.to_dict()))
@@ -84,5 +84,5 @@ def _show(lines: Sequence[Line], as_json: bool) -> None:
         from mlcseg_gui.cli.means import print_means  # Rich takes a while to load
         from mlcseg_gui.cli.table import print_results
 
-        print_results([line.result if isinstance(line, Outcome) else line for line in lines])
+        print_results([line.result if isinstance(line, Solved) else line for line in lines])
         print_means(lines)

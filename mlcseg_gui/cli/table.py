@@ -13,9 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from mlcseg_gui.cli.terminal import printable
-from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.study import Outline
 from mlcseg_gui.core.validator import RULES, violations
+from mlcseg_gui.core.words import NO_VALUE
 from mlcseg_gui.files.csv_tables import Failure
 
 NARROWEST_NAME = 10
@@ -41,7 +44,7 @@ def print_results(lines: Sequence[Result | Failure]) -> None:
     print_table(rows)
     if len(methods) == 1:
         method = results[0].method
-        click.echo(f"Method: {METHODS[method].label if method in METHODS else printable(method)}")
+        click.echo(f"Method: {MAKERS[method].label}")
     for result in results:
         for remark in _remarks(result):
             click.echo(printable(f"{result.field.name} at {result.constraints.setting}: {remark}"))
@@ -75,28 +78,37 @@ def print_table(rows: Sequence[dict[str, str]]) -> None:
     click.echo(capture.get(), nl=False)
 
 
+def compact(text: str) -> str:
+    """Return a figure as one word, which a script can split off and read."""
+    return text.replace(",", "").replace(" ", "").replace(NO_VALUE, "-")
+
+
+def cell(outline: Outline, key: str) -> str:
+    return compact(outline.text(key))
+
+
 def _cells(result: Result) -> dict[str, str]:
-    # The bound is for legal plans, so it says nothing beside an illegal one.
-    bound = "-" if result.lower_bound is None or not result.legal else str(result.lower_bound)
+    outline = Outline.of(result)
     return {
         "Field": result.field.name,
         "Method": result.method,
         "Setting": result.constraints.setting,
         "b_l": str(result.constraints.b_l),
         "b_r": str(result.constraints.b_r),
-        "Segments": str(len(result.segments)),
+        "Segments": cell(outline, "segments"),
         "Illegal": str(result.illegal_segments),
-        "Time": str(result.delivery_time),
-        "Total change": str(result.total_change),
-        "Of sum": "-" if result.relative_change is None else f"{result.relative_change:.1%}",
-        "Bound": "optimal" if result.optimal else bound,
+        **{
+            MEASURES[key].heading: cell(outline, key)
+            for key in ("delivery_time", "total_change", "relative_change")
+        },
+        "Bound": "optimal" if result.optimal else cell(outline, "lower_bound"),
     }
 
 
 def _remarks(result: Result) -> Iterator[str]:
     if result.total_change > result.field.total:
         yield f"worse than delivering nothing, whose total change is {result.field.total}."
-    if result.method == "optimized" and result.bound_kind == "rows" and not result.optimal:
+    if MAKERS[result.method].takes_budget and result.bound_kind == "rows" and not result.optimal:
         yield "the bound is row by row, as the field is too large for the full one or the time too short."
     if not result.legal:
         counts = Counter(

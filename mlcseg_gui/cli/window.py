@@ -12,6 +12,7 @@ from mlcseg_gui.cli import desktop, options
 from mlcseg_gui.cli.commands import COMMANDS
 from mlcseg_gui.cli.paths import check_target
 from mlcseg_gui.cli.terminal import note
+from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.version import __version__
 from mlcseg_gui.files.samples import OPENING_SAMPLE, sample_names, sample_path
@@ -29,6 +30,7 @@ _EPILOG = "\b\nCommands, each with its own --help:\n" + "\n".join(
 @click.argument("file", required=False)
 @options.setting_option
 @options.parameter_options
+@options.machine_options
 @options.method_options
 @options.file_options
 @click.option("--screenshot", metavar="OUT.png", type=Path, help="Save the window; needs no display.")
@@ -38,35 +40,25 @@ def command(file: str | None, screenshot: Path | None, **values: Any) -> int:
 
     Opens the window on FILE, or on a sample. For research and teaching: not a medical device.
     """
-    request = options.Request.from_options(values)
-    if len(request.settings) > 1:
+    arguments = options.Arguments.from_options(values)
+    if len(arguments.limits) > 1:
         raise InputError("The window opens on one setting. Give one, or compare several with mlcseg segment.")
-    if len(request.choice) > 1:
+    if len(arguments.choice) > 1:
         raise InputError("--beam, --sheet and --array are for different kinds of file. Give one of them.")
     if screenshot is not None:
         check_target(screenshot, (".png",))
-    _check_field(OPENING_SAMPLE if file is None else file, request)
+    _check_field(OPENING_SAMPLE if file is None else file, arguments)
     if screenshot is None and (problem := desktop.display_problem()):
-        return _without_window(file or OPENING_SAMPLE, request, problem)
+        return _without_window(file or OPENING_SAMPLE, arguments, problem)
     desktop.require_qt(offscreen=screenshot is not None)
 
     from mlcseg_gui.gui.application import run
 
-    entry = next(map(str, request.choice.values()), None)
-    return run(
-        Launch(
-            file,
-            entry,
-            request.sampling,
-            request.settings[0],
-            request.parameters,
-            request.options,
-            screenshot,
-        )
-    )
+    entry = next(map(str, arguments.choice.values()), None)
+    return run(Launch(file, entry, arguments.sampling, arguments.limits[0], arguments.options, screenshot))
 
 
-def _check_field(file: str, request: options.Request) -> None:
+def _check_field(file: str, arguments: options.Arguments) -> None:
     """Refuse at once what is quick to find. The window reads all else, and reports there."""
     path = sample_path(file) if file in sample_names() and not Path(file).is_file() else Path(file)
     if not path.exists():
@@ -78,15 +70,15 @@ def _check_field(file: str, request: options.Request) -> None:
     if path.suffix.lower() in QUICK_SUFFIXES and path.is_file() and path.stat().st_size <= QUICK_BYTES:
         from mlcseg_gui.files.reading import open_source, select
 
-        entry, *others = select(open_source(path), **request.choice)
+        entry, *others = select(open_source(path), **arguments.choice)
         if not others and entry.stored is None:
-            request.constraints(entry.make(request.sampling), request.settings[0], None)
+            Constraints.for_shape(entry.make(arguments.sampling).shape, **arguments.limits[0].in_bixels)
 
 
-def _without_window(file: str, request: options.Request, problem: str) -> int:
+def _without_window(file: str, arguments: options.Arguments, problem: str) -> int:
     from mlcseg_gui.cli.segment import segment_files
 
     note(f"{problem} Here is the result instead; --screenshot OUT.png saves the window as a picture.")
     if advice := desktop.installation_advice(offscreen=False):
         note(advice)
-    return segment_files([file], request)
+    return segment_files([file], arguments)

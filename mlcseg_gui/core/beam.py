@@ -7,18 +7,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mlcseg_gui.core.delivery import NO_JAWS_MM, TOLERANCE_MM, Delivery, Floats
 from mlcseg_gui.core.frozen import FrozenArrays
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
-
-# Positions are decimal text in a plan. Closer than this, two of them are the same.
-TOLERANCE_MM = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,49 +24,6 @@ class Layer(FrozenArrays):
     y_edges_mm: Floats
     left_mm: Floats
     right_mm: Floats
-
-
-class Positions(NamedTuple):
-    """Leaf tips (instants × rows) and jaws (instants × 2, the lower value first; None where absent)."""
-
-    y_edges_mm: Floats
-    left_mm: Floats
-    right_mm: Floats
-    x_jaws_mm: Floats | None
-    y_jaws_mm: Floats | None
-
-    def opening(self) -> Opening:
-        """Return what the jaws leave of the gaps between the leaves."""
-        left, right = self.left_mm, self.right_mm
-        top, bottom = self.y_edges_mm[:-1], self.y_edges_mm[1:]
-        if self.x_jaws_mm is not None:
-            left, right = (
-                np.maximum(left, self.x_jaws_mm[..., :1]),
-                np.minimum(right, self.x_jaws_mm[..., 1:]),
-            )
-        if self.y_jaws_mm is not None:
-            bottom, top = (
-                np.maximum(bottom, self.y_jaws_mm[..., :1]),
-                np.minimum(top, self.y_jaws_mm[..., 1:]),
-            )
-        is_open = (right - left > TOLERANCE_MM) & (top - bottom > TOLERANCE_MM)
-        return Opening(left, np.where(is_open, right, left), np.where(is_open, top - bottom, 0.0))
-
-
-class Opening(NamedTuple):
-    """The open rectangle of each row. A closed row has no width and no height."""
-
-    left_mm: Floats
-    right_mm: Floats
-    height_mm: Floats
-
-    @property
-    def is_open(self) -> NDArray[np.bool_]:
-        return self.height_mm > 0
-
-    @property
-    def width_mm(self) -> Floats:
-        return self.right_mm - self.left_mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,19 +66,31 @@ class Beam(FrozenArrays):
         centres = (self.y_edges_mm[:-1] + self.y_edges_mm[1:]) / 2
         return np.searchsorted(-layer.y_edges_mm, -centres) - 1
 
-    def positions(self, points: Indices, shares: Floats | float) -> Positions:
-        """Return leaves and jaws at the given share of the way from each control point to the next."""
-        share = np.reshape(shares, (-1, 1))
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether leaves move while the beam is on."""
+        banks = np.hstack([bank for layer in self.layers for bank in (layer.left_mm, layer.right_mm)])
+        return bool(np.abs(np.diff(banks, axis=0)[self.stretches]).max(initial=0) > TOLERANCE_MM)
+
+    def delivery(self, points: Indices | None = None, shares: Floats | float = 0.5) -> Delivery:
+        """Return the apertures at a share of the way from each of these control points to the next.
+
+        By default they are the beam's own: each stretch that delivers meterset, taken at its middle.
+        """
+        at, share = self.stretches if points is None else points, np.reshape(shares, (-1, 1))
 
         def between(values: Floats) -> Floats:
-            return values[points] + share * np.diff(values, axis=0)[points]
+            return values[at] + share * np.diff(values, axis=0)[at]
 
-        left = [between(layer.left_mm[:, self.pairs(layer)]) for layer in self.layers]
-        right = [between(layer.right_mm[:, self.pairs(layer)]) for layer in self.layers]
+        left = np.max([between(layer.left_mm[:, self.pairs(layer)]) for layer in self.layers], axis=0)
+        right = np.min([between(layer.right_mm[:, self.pairs(layer)]) for layer in self.layers], axis=0)
         x_jaws, y_jaws = (
-            None if jaws is None else between(jaws) for jaws in (self.x_jaws_mm, self.y_jaws_mm)
+            np.tile(NO_JAWS_MM, (len(at), 1)) if jaws is None else between(jaws)
+            for jaws in (self.x_jaws_mm, self.y_jaws_mm)
         )
-        return Positions(self.y_edges_mm, np.max(left, axis=0), np.min(right, axis=0), x_jaws, y_jaws)
+        numbers = tuple(range(1, len(self.y_edges_mm))[:: 1 if self.turned else -1])
+        pairs = numbers if len(self.layers) == 1 else None
+        return Delivery(self.y_edges_mm, left, right, x_jaws, y_jaws, np.diff(self.mu)[at], pairs)
 
 
 def first_row(machine_edges_mm: Floats, y_edges_mm: tuple[float, ...]) -> int | None:

@@ -26,6 +26,7 @@ DEFAULT_LEVELS = 20
 DEFAULT_BIXEL_MM = 7.0
 SMALLEST_BIXEL_MM = 0.01
 LARGEST_BIXEL_MM = 1000.0
+FARTHEST_MM = 1e6  # from the axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Field:
 
     `scale` is the source's units in one level, and `rounding_error` is the sum of what rounding to levels
     changed, in levels. `notes` tell the user what was assumed on the way. `checksum` is the SHA-256 of the
-    source file, where there was one.
+    source file, where there was one. `assumed` names those of "leaf_mm" and "bixel_mm" that neither the file
+    nor the user stated, which are the machine's to give.
     """
 
     matrix: Matrix
@@ -46,6 +48,8 @@ class Field:
     rounding_error: float = 0.0
     notes: tuple[str, ...] = ()
     checksum: str | None = None
+    assumed: tuple[str, ...] = ()
+    from_plan: bool = False
 
     def __post_init__(self) -> None:
         values = _intensities(self.matrix)
@@ -92,6 +96,8 @@ class Field:
             scale, rounding_error = peak / levels, float(np.abs(exact - array).sum())
             notes = [*notes, f"Scaled to {levels} levels of {scale:.4g}{' MU' if in_mu else ''} each."]
         rows, columns = array.shape
+        stated = {"leaf_mm": (leaf_mm, y_edges_mm), "bixel_mm": (bixel_mm, x_edges_mm)}
+        assumed = tuple(name for name, (size, edges) in stated.items() if size is None and edges is None)
         if x_edges_mm is None:
             x_edges_mm = centred_edges(columns, size_mm("bixel_mm", bixel_mm))
         if y_edges_mm is None:
@@ -106,6 +112,8 @@ class Field:
             rounding_error=rounding_error,
             notes=tuple(notes),
             checksum=checksum,
+            assumed=assumed,
+            from_plan=in_mu,
         )
 
     @property
@@ -126,6 +134,11 @@ class Field:
     @property
     def row_heights_mm(self) -> NDArray[np.float64]:
         return -np.diff(self.y_edges_mm)
+
+    @property
+    def grid(self) -> tuple[object, ...]:
+        """What two fields share if a picture of one can stand in for the other while that is computed."""
+        return self.name, self.x_edges_mm, self.y_edges_mm
 
     def _identity(self) -> tuple[Any, ...]:
         return self.matrix.tobytes(), *(getattr(self, f.name) for f in fields(self) if f.name != "matrix")

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mlcseg_gui.core.beam import TOLERANCE_MM, Beam, Floats, Indices
+from mlcseg_gui.core.beam import Beam, Indices
+from mlcseg_gui.core.delivery import TOLERANCE_MM, Floats
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field, check_size, size_mm
 
@@ -19,7 +20,7 @@ STEP_MM = 0.05  # how far a leaf or jaw moves in one instant
 MAX_STRIPS = 600_000  # instants × rows; past it the instants grow longer, which bounds time and memory
 
 
-class _Strips(NamedTuple):
+class _Exposures(NamedTuple):
     """Each open row of each instant, with its meterset reduced by the share of the row under a jaw."""
 
     row: Indices
@@ -30,7 +31,7 @@ class _Strips(NamedTuple):
 
 def irradiates(beam: Beam) -> bool:
     """Say whether anything is open while meterset is delivered."""
-    return bool(beam.positions(beam.stretches, 0.5).opening().is_open.any() or _strips(beam).row.size)
+    return bool(beam.delivery().strips().is_open.any() or _exposures(beam).row.size)
 
 
 def beam_field(
@@ -46,7 +47,7 @@ def beam_field(
 
     With `keep_columns`, a beam that records the columns it was planned on keeps them all.
     """
-    strips = _strips(beam)
+    strips = _exposures(beam)
     if not strips.row.size:
         raise InputError(f"Beam {beam.number} is closed throughout. Choose another beam.")
     top, end = int(strips.row.min()), int(strips.row.max()) + 1
@@ -77,12 +78,7 @@ def beam_field(
     )
 
 
-def meterset_map(beam: Beam, x_edges_mm: Floats) -> Floats:
-    """Return the mean MU in each bixel, for all the beam's rows and the given columns."""
-    return _accumulate(_strips(beam), len(beam.y_edges_mm) - 1, x_edges_mm)
-
-
-def _strips(beam: Beam) -> _Strips:
+def _exposures(beam: Beam) -> _Exposures:
     moving = [tips for layer in beam.layers for tips in (layer.left_mm, layer.right_mm)]
     moving += [jaws for jaws in (beam.x_jaws_mm, beam.y_jaws_mm) if jaws is not None]
     stretches, heights = beam.stretches, -np.diff(beam.y_edges_mm)
@@ -91,13 +87,13 @@ def _strips(beam: Beam) -> _Strips:
     counts = np.maximum(1, np.ceil(wanted / thinning)).astype(np.intp)
     points, count = np.repeat(stretches, counts), np.repeat(counts, counts)
     order = np.arange(len(points)) - np.repeat(np.cumsum(counts) - counts, counts)
-    opening = beam.positions(points, (order + 0.5) / count).opening()
+    opening = beam.delivery(points, (order + 0.5) / count).strips()
     at = instant, row = np.nonzero(opening.is_open)
     mu = (np.diff(beam.mu)[points] / count)[instant] * opening.height_mm[at] / heights[row]
-    return _Strips(row, opening.left_mm[at], opening.right_mm[at], mu)
+    return _Exposures(row, opening.left_mm[at], opening.right_mm[at], mu)
 
 
-def _accumulate(strips: _Strips, rows: int, x_edges_mm: Floats) -> Floats:
+def _accumulate(strips: _Exposures, rows: int, x_edges_mm: Floats) -> Floats:
     """Sum the strips as jumps along each row, a tip's jump being shared by the two columns after it."""
     columns = len(x_edges_mm) - 1
     jumps = np.zeros(rows * (columns + 2))
@@ -112,8 +108,8 @@ def _accumulate(strips: _Strips, rows: int, x_edges_mm: Floats) -> Floats:
 
 def _grid_origin(beam: Beam, width_mm: float) -> float:
     """Return an edge of the grid that the leaves stop on, if there is one, and else the central axis."""
-    ends = beam.positions(np.tile(beam.stretches, 2), np.repeat([0.0, 1.0], len(beam.stretches)))
-    opening = ends.opening()
+    ends = beam.delivery(np.tile(beam.stretches, 2), np.repeat([0.0, 1.0], len(beam.stretches)))
+    opening = ends.strips()
     # Leaves parked behind a jaw may be off a grid that the visible edges keep to.
     for left, right in ((ends.left_mm, ends.right_mm), (opening.left_mm, opening.right_mm)):
         tips = np.concatenate([left[opening.is_open], right[opening.is_open]])

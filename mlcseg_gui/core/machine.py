@@ -1,132 +1,89 @@
-"""A collimator's limits in mm, and their conversion to constraints in bixels."""
+"""The machine: a collimator's limits in mm at the isocentre plane, and what the user demands of a field."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from mlcseg_gui.core.beam import TOLERANCE_MM, Floats
-from mlcseg_gui.core.constraints import Constraints
-from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_SIDE, SMALLEST_BIXEL_MM, Field
-from mlcseg_gui.core.ranges import number_between
-from mlcseg_gui.core.words import count
+from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.errors import InputError, number_between
+from mlcseg_gui.core.field import FARTHEST_MM, LARGEST_BIXEL_MM, SMALLEST_BIXEL_MM
 
 MAX_NAME_LENGTH = 80
+NO_LIMIT = math.inf
+LARGEST_SLACK_MM = 10.0
+
+# The limit in mm behind each of the paper's parameters.
+REACHES = {"b_l": "left_reach_mm", "b_r": "right_reach_mm"}
+SIZES = {"g1": "min_width_mm", "g2": "min_gap_mm", "f": "min_height_mm"}
+LIMITS = REACHES | SIZES
+
+_RANGES = {
+    **dict.fromkeys(("leaf_mm", "bixel_mm"), (SMALLEST_BIXEL_MM, LARGEST_BIXEL_MM)),
+    **dict.fromkeys(REACHES.values(), (-FARTHEST_MM, FARTHEST_MM)),
+    **dict.fromkeys(SIZES.values(), (0.0, 2 * FARTHEST_MM)),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """A named collimator, with all lengths at the isocentre plane.
+    """None is a value that the user has not chosen, and that `resolve.py` assumes for each field.
 
-    `reach_mm` is how far a leaf can travel past the central axis; None is no limit. The minimum width,
-    gap and height become g1, g2 and f.
+    `leaf_mm` and `bixel_mm` are the rows and columns of a file that states none. A reach is how far that
+    bank's leaves travel past the central axis, or NO_LIMIT. A gap between two leaves of at most `slack_mm`
+    counts as closed. `changed` says that the values are no longer those of the profile called `name`.
     """
 
-    name: str
-    leaf_mm: float
-    reach_mm: float | None = None
-    min_width_mm: float = 0.0
-    min_gap_mm: float = 0.0
-    min_height_mm: float = 0.0
+    name: str = ""
+    leaf_mm: float | None = None
+    bixel_mm: float | None = None
+    left_reach_mm: float | None = None
+    right_reach_mm: float | None = None
+    min_width_mm: float | None = None
+    min_gap_mm: float | None = None
+    min_height_mm: float | None = None
+    slack_mm: float = 1.0
+    tolerances: Tolerances = Tolerances()  # noqa: RUF009 (immutable)
+    changed: bool = False
 
     def __post_init__(self) -> None:
-        name = self.name.strip() if isinstance(self.name, str) else ""
-        if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
-            raise InputError(f"A machine needs a name of 1 to {MAX_NAME_LENGTH} characters, on one line.")
-        object.__setattr__(self, "name", name)
-        for length in fields(self)[1:]:
-            value = getattr(self, length.name)
-            if value is not None or length.name != "reach_mm":
-                least = SMALLEST_BIXEL_MM if length.name == "leaf_mm" else 0
-                value = number_between(length.name, value, least, LARGEST_BIXEL_MM)
-                object.__setattr__(self, length.name, value)
+        if not (isinstance(self.name, str) and len(self.name) <= MAX_NAME_LENGTH and self.name.isprintable()):
+            raise InputError(f"A machine's name has at most {MAX_NAME_LENGTH} characters, on one line.")
+        object.__setattr__(self, "name", self.name.strip())
+        object.__setattr__(self, "slack_mm", number_between("slack_mm", self.slack_mm, 0, LARGEST_SLACK_MM))
+        for name, (least, most) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not (value == NO_LIMIT and name in REACHES.values()):
+                object.__setattr__(self, name, number_between(name, value, least, most))
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+    @property
+    def has_sizes(self) -> bool:
+        return any(getattr(self, name) is not None for name in SIZES.values())
 
-    @classmethod
-    def from_dict(cls, values: Any) -> Machine:
-        known = [item.name for item in fields(cls)]
-        if not isinstance(values, Mapping) or not {"name", "leaf_mm"} <= set(values) <= set(known):
-            raise InputError(f"A machine has a name and leaf_mm, and may have {', '.join(known[2:])}.")
-        return cls(**values)
+    @property
+    def has_limits(self) -> bool:
+        """Whether the user has chosen any limit on an aperture's shape. Without one there is no verdict."""
+        return self.has_sizes or any(getattr(self, name) not in (None, NO_LIMIT) for name in REACHES.values())
+
+    @property
+    def title(self) -> str:
+        """What the window and the reports call it.
+
+        >>> PAPER_MACHINE.title, PAPER_MACHINE.with_values(min_gap_mm=7).title, Machine().title
+        ('paper', 'paper, changed', 'Assumed limits')
+        """
+        if self.name:
+            return self.name + ", changed" * self.changed
+        return "Unnamed limits" if self.has_limits else "Assumed limits"
+
+    def with_values(self, **values: Any) -> Machine:
+        """Return the machine with other values, marked as changed if they differ."""
+        other = replace(self, **values)
+        return self if other == self else replace(other, changed=bool(self.name))
 
 
 # The paper gives the leaf width and setting 442. Its leaves reach three quarters across an opening whose
 # width it does not give; we assume 200 mm.
-PAPER_MACHINE = Machine("paper", 7.0, reach_mm=50.0, min_width_mm=28.0, min_gap_mm=14.0, min_height_mm=28.0)
+PAPER_MACHINE = Machine("paper", 7.0, None, 50.0, 50.0, 28.0, 14.0, 28.0)
 BUILT_IN = (PAPER_MACHINE,)
-
-
-def apply(machine: Machine, field: Field) -> tuple[Field, Constraints]:
-    """Return the field, padded if it lies too far off the axis, and the machine's constraints for it.
-
-    The rows keep their height: the machine's leaf width is for the reader of a file that has none.
-
-    >>> apply(PAPER_MACHINE, Field.from_values(np.ones((10, 20))))[1]
-    Constraints(b_l=18, b_r=3, g1=4, g2=2, f=4)
-    """
-    field, limits = convert(machine, field)
-    rows, columns = field.shape
-    if limits["g1"] > columns or limits["f"] > rows:
-        raise InputError(
-            f"The field has {rows} × {columns} bixels, and the smallest opening of the machine "
-            f"{machine.name!r} needs {limits['f']} × {limits['g1']}. Choose smaller minimum sizes."
-        )
-    note = f"The rows are not the {machine.leaf_mm:g} mm leaves of the machine {machine.name!r}."
-    if abs(field.row_heights_mm.min() - machine.leaf_mm) > TOLERANCE_MM and note not in field.notes:
-        field = replace(field, notes=(*field.notes, note))
-    return field, Constraints(**limits)
-
-
-def convert(machine: Machine, field: Field) -> tuple[Field, dict[str, int]]:
-    """Return the padded field and the five parameters, whether or not the minimum sizes fit in it."""
-    b_l, b_r = field.shape[1], 1
-    if machine.reach_mm is not None:
-        field, b_l, b_r = overtravel(field, machine.reach_mm)
-    g1 = whole_bixels(machine.min_width_mm, field.column_widths_mm)
-    g2 = whole_bixels(machine.min_gap_mm, field.row_heights_mm)
-    f = max(g2, whole_bixels(machine.min_height_mm, field.row_heights_mm))
-    return field, {"b_l": b_l, "b_r": b_r, "g1": g1, "g2": g2, "f": f}
-
-
-def whole_bixels(length_mm: float, sizes_mm: Floats) -> int:
-    """Return how many of the smallest bixels make at least `length_mm`.
-
-    >>> whole_bixels(28, np.array([7.0])), whole_bixels(28, np.array([10.0, 5.0]))
-    (4, 6)
-    """
-    return max(1, math.ceil((length_mm - TOLERANCE_MM) / sizes_mm.min()))
-
-
-def overtravel(field: Field, reach_mm: float) -> tuple[Field, int, int]:
-    """Return the field, b_l and b_r for leaves that travel `reach_mm` past the central axis.
-
-    b_r < b_l needs an inner column edge that both leaves reach, so zero columns are added until one is.
-    """
-    reach, edges, widths = reach_mm + TOLERANCE_MM, np.array(field.x_edges_mm), field.column_widths_mm
-    before = max(0, math.ceil((edges[0] - reach) / widths[0]) + 1) if edges[1] > reach else 0
-    after = max(0, math.ceil((-reach - edges[-1]) / widths[-1]) + 1) if edges[-2] < -reach else 0
-    if len(widths) + before + after > MAX_SIDE:
-        raise InputError(
-            f"The field lies so far off the axis that a reach of {reach_mm:g} mm needs more than "
-            f"{MAX_SIDE} columns. Use wider columns or a longer reach."
-        )
-    if added := before + after:
-        left, right = widths[0] * np.arange(-before, 0), widths[-1] * np.arange(1, after + 1)
-        edges = np.concatenate([edges[0] + left, edges, edges[-1] + right])
-        note = f"Added {count(added, 'zero column')} towards the axis, where the leaves can meet."
-        matrix = np.pad(field.matrix, ((0, 0), (before, after)))
-        field = replace(field, matrix=matrix, x_edges_mm=tuple(edges), notes=(*field.notes, note))
-    b_l, b_r = int((edges[:-1] <= reach).sum()), int((edges[1:] < -reach).sum()) + 1
-    if b_r >= b_l and field.shape[1] > 1:
-        raise InputError(
-            f"No column edge lies within {reach_mm:g} mm of the axis, so the leaves could not meet. "
-            "Use narrower columns or a longer reach."
-        )
-    return field, b_l, b_r

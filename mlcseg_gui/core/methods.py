@@ -1,7 +1,5 @@
 """The table of methods. Each is imported when first used, which keeps numba off the way to the others."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pkgutil import resolve_name
 
@@ -10,31 +8,48 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.options import Options
-from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.result import EDIT_STEP, EDITED, OPTIMIZE_STEP, PAPER_STEPS, SEQUENCE_STEP, Result
+
+OPTIMIZED = "optimized"
 
 
 @dataclass(frozen=True, slots=True)
 class Method:
-    """`function` takes a field, constraints, options and a monitor, and returns a Result."""
+    """`function` takes a field, constraints, options and a monitor, and returns a Result with these `steps`.
+
+    One that `takes_budget` is a search: it also reads the seed and the time limit, and reports as it goes.
+    """
 
     label: str
+    short: str
     function: str
-    keeps_constraints: bool
+    steps: tuple[str, ...] = (SEQUENCE_STEP,)
+    keeps_constraints: bool = False
+    takes_budget: bool = False
 
 
 METHODS = {
-    "paper": Method("Paper (Kiesel and Gauer)", "paper.pipeline:run", True),
-    "optimized": Method("Optimised", "optimize.pipeline:run", True),
-    "bortfeld": Method("Bortfeld (classic)", "classic.bortfeld:run", False),
-    "xia": Method("Xia and Verhey (classic)", "classic.xia:run", False),
-    "engel": Method("Engel (classic)", "classic.engel:run", False),
+    "paper": Method("Paper (Kiesel and Gauer)", "Paper", "paper.pipeline:run", PAPER_STEPS, True),
+    OPTIMIZED: Method(
+        "Optimised", "Optimised", "optimize.pipeline:run", (*PAPER_STEPS, OPTIMIZE_STEP), True, True
+    ),
+    "bortfeld": Method("Bortfeld (classic)", "Bortfeld", "classic.bortfeld:run"),
+    "xia": Method("Xia and Verhey (classic)", "Xia and Verhey", "classic.xia:run"),
+    "engel": Method("Engel (classic)", "Engel", "classic.engel:run"),
 }
+
+# All that a result can come from. Nobody can ask for an edited plan.
+MAKERS = METHODS | {EDITED: Method("Edited by hand", "Edited", "", (EDIT_STEP,))}
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
+    return METHODS[name]
 
 
 def solve(field: Field, constraints: Constraints, options: Options, monitor: Monitor = SILENT) -> Result:
     """Segment the field by the method that the options name."""
-    if options.method not in METHODS:
-        raise InputError(f"There is no method {options.method!r}. Choose one of {', '.join(METHODS)}.")
+    run = resolve_name(f"mlcseg_gui.core.{method_named(options.method).function}")
     constraints.check_fit(field.shape)
-    run = resolve_name(f"mlcseg_gui.core.{METHODS[options.method].function}")
     return run(field, constraints, options, monitor)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -14,6 +14,7 @@ from mlcseg_gui.core.field import Field, Matrix
 from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.segment import Segment, deliver, merge_equal
 from mlcseg_gui.core.validator import is_legal
+from mlcseg_gui.core.version import __version__
 
 RESULT_FORMAT = "mlcseg-result"
 RESULT_VERSION = 1
@@ -81,6 +82,16 @@ class Step:
         plan = merge_equal(segments)
         return cls(name, int(np.abs(field.matrix - deliver(plan, field.shape)).sum()), plan, None, events)
 
+    def illegal_segments(self, constraints: Constraints) -> int:
+        """Count the segments that the validator rejects. The count is kept, and travels with the step."""
+        if constraints not in self._illegal:
+            self._illegal[constraints] = sum(not is_legal(each, constraints) for each in self.segments or ())
+        return self._illegal[constraints]
+
+    @cached_property
+    def _illegal(self) -> dict[Constraints, int]:
+        return {}
+
     def delivered(self, shape: tuple[int, int]) -> Matrix | None:
         """Return the paper's matrix B after this step, where it is known."""
         if self.approximation is not None:
@@ -127,10 +138,10 @@ class Result:
     def delivered(self) -> Matrix:
         return deliver(self.segments, self.field.shape)
 
-    @cached_property
+    @property
     def illegal_segments(self) -> int:
         """How many segments the validator rejects."""
-        return sum(not is_legal(segment, self.constraints) for segment in self.segments)
+        return self.steps[-1].illegal_segments(self.constraints)
 
     @property
     def legal(self) -> bool:
@@ -141,12 +152,17 @@ class Result:
         """Whether the plan is legal and meets the lower bound."""
         return self.total_change == self.lower_bound and self.legal
 
+    def without_history(self) -> Result:
+        """Return the plan alone. The earlier steps and the events are most of what a result costs to send."""
+        return replace(self, steps=(replace(self.steps[-1], events=()),))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the format of docs/formats.md, ready for `json.dumps`."""
         field = self.field
         return {
             "format": RESULT_FORMAT,
             "version": RESULT_VERSION,
+            "program": __version__,
             "name": field.name,
             "method": self.method,
             "matrix": field.matrix.tolist(),

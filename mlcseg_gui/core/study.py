@@ -6,77 +6,65 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.constraints import PAPER_SETTINGS, Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.result import Result
 
 SIZE_SAMPLES, REACH_SAMPLES = 8, 12
 CURVE_SEGMENTS = 20
-RELATIVE = "Relative total change"
 
-Measures = dict[str, float | None]
+# The lines of the paper's Tables 3 and 4, and the bound.
+STUDIED = (
+    "rows",
+    "columns",
+    "field_sum",
+    "total_change",
+    "relative_change",
+    "lower_bound",
+    "delivery_time",
+    "segments",
+)
+# Its counts of events: the step, and the kinds that count.
+COUNTED = {
+    "Combinations": ("combination", ("merged", "bridged")),
+    "Exchanges": ("two_of_two", ("exchanged",)),
+}
+
+Values = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Figures:
-    """A result without its plan. The counts of events are None where the result has no record of them."""
+class Outline:
+    """A result without its plan: `values` of the STUDIED measures by key, and of `details` by their label.
+
+    The details are the total change after each step, and the counts of events where the result has them.
+    """
 
     name: str
     method: str
     constraints: Constraints
-    shape: tuple[int, int]
-    field_sum: int
-    total_change: int
-    relative_change: float | None
-    segments: int
-    delivery_time: int
-    lower_bound: int | None
-    illegal_segments: int
-    steps: tuple[tuple[str, int], ...]
-    combinations: int | None
-    exchanges: int | None
+    legal: bool
+    values: Values
+    details: Values
 
     @classmethod
-    def of(cls, result: Result) -> Figures:
-        return cls(
-            result.field.name,
-            result.method,
-            result.constraints,
-            result.field.shape,
-            result.field.total,
-            result.total_change,
-            result.relative_change,
-            len(result.segments),
-            result.delivery_time,
-            result.lower_bound,
-            result.illegal_segments,
-            tuple((step.name, step.total_change) for step in result.steps),
-            _count_events(result, "combination", ("merged", "bridged")),
-            _count_events(result, "two_of_two", ("exchanged",)),
-        )
-
-    @property
-    def measures(self) -> Measures:
-        """The lines of the paper's Tables 3 and 4, and the bound, which says nothing of illegal plans."""
-        return {
-            "Rows": self.shape[0],
-            "Columns": self.shape[1],
-            "Sum of the field": self.field_sum,
-            "Total change": self.total_change,
-            RELATIVE: self.relative_change,
-            "Lower bound": None if self.illegal_segments else self.lower_bound,
-            "Delivery time": self.delivery_time,
-            "Segments": self.segments,
-            **{
-                f"After {number} {name.replace('_', ' ')}": change
-                for number, (name, change) in enumerate(self.steps, 1)
-            },
-            "Combinations": self.combinations,
-            "Exchanges": self.exchanges,
+    def of(cls, result: Result) -> Outline:
+        evaluation = Evaluation(result)
+        details: Values = {
+            step_label(k, step.name): step.total_change for k, step in enumerate(result.steps, 1)
         }
+        details |= {label: _count_events(result, *counted) for label, counted in COUNTED.items()}
+        values = {key: evaluation.value(key) for key in STUDIED}
+        return cls(result.field.name, result.method, result.constraints, result.legal, values, details)
+
+    def text(self, key: str) -> str:
+        return MEASURES[key].text(self.values[key])
 
 
 @dataclass(frozen=True)
@@ -84,29 +72,44 @@ class Summary:
     """One setting over `count` fields. `best` and `worst` have the least and most relative total change."""
 
     count: int
-    means: Measures
-    best: Figures
-    worst: Figures
+    mean: Outline
+    best: Outline
+    worst: Outline
+
+    def lines(self) -> list[tuple[str, ...]]:
+        """Return the paper's table: each figure's label, and its mean, best and worst as text."""
+        columns, plain = (self.mean, self.best, self.worst), MEASURES["total_change"].text
+        lines = [(MEASURES[key].label, *(each.text(key) for each in columns)) for key in STUDIED]
+        return lines + [
+            (name, *(plain(each.details.get(name)) for each in columns)) for name in self.mean.details
+        ]
 
 
-def summarise(lines: Iterable[Figures]) -> Summary | None:
+def step_label(number: int, name: str) -> str:
+    return f"After {number} {name.replace('_', ' ')}"
+
+
+def summarise(lines: Iterable[Outline]) -> Summary | None:
     """Return the means of results by one method, or None if there are none.
 
     The mean relative change is the mean of the shares, as in the paper. An empty field has no share, so it
-    is left out of that mean and is neither best nor worst. Any other measure that a field lacks has no mean.
+    is left out of that mean and is neither best nor worst. Any other figure that a field lacks has no mean.
     """
-    figures = list(lines)
-    if not figures:
+    if not (outlines := list(lines)):
         return None
-    measures = [each.measures for each in figures]
-    means: Measures = {}
-    for name in measures[0]:
-        known = [value for each in measures if (value := each.get(name)) is not None]
-        means[name] = fmean(known) if known and (name == RELATIVE or len(known) == len(figures)) else None
-    ranked = sorted(
-        [each for each in figures if each.field_sum] or figures, key=lambda each: each.relative_change or 0
-    )
-    return Summary(len(figures), means, ranked[0], ranked[-1])
+
+    def means(tables: list[Values]) -> Values:
+        known = {key: [value for each in tables if (value := each.get(key)) is not None] for key in tables[0]}
+        whole = {
+            key for key, values in known.items() if len(values) == len(tables) or key == "relative_change"
+        }
+        return {key: fmean(values) if values and key in whole else None for key, values in known.items()}
+
+    values, details = means([each.values for each in outlines]), means([each.details for each in outlines])
+    ranked = [each for each in outlines if each.values["field_sum"]] or outlines
+    ranked = sorted(ranked, key=lambda each: each.values["relative_change"] or 0)
+    mean = replace(outlines[0], name="Average", values=values, details=details)
+    return Summary(len(outlines), mean, ranked[0], ranked[-1])
 
 
 def settings_with(constraints: Constraints) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""The one judge of a segment: constraints (i)-(v) and connectedness, as section 2 defines them."""
+"""The judge of a segment on its grid: constraints (i)-(v) and connectedness, as section 2 defines them."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from mlcseg_gui.core.segment import Segment, Span
 from mlcseg_gui.core.words import count
 
 RULES = {
-    "i": "left leaf overtravel",
-    "ii": "right leaf overtravel",
-    "iii": "minimum opening",
-    "iv": "minimum vertical gap",
+    "i": "left leaf reach",
+    "ii": "right leaf reach",
+    "iii": "minimum width",
+    "iv": "minimum gap",
     "v": "minimum height",
     "connected": "one connected opening",
 }
@@ -23,7 +23,7 @@ Bixel = tuple[int, int]  # row and column, counted from 0
 
 
 @dataclass(frozen=True, slots=True)
-class Violation:
+class GridViolation:
     """A broken rule (a key of RULES), a sentence for the user, and the bixels at fault."""
 
     rule: str
@@ -31,7 +31,7 @@ class Violation:
     bixels: tuple[Bixel, ...]
 
 
-def violations(segment: Segment, constraints: Constraints) -> list[Violation]:
+def violations(segment: Segment, constraints: Constraints) -> list[GridViolation]:
     """Return every way in which the segment breaks a rule.
 
     >>> [v.message for v in violations(Segment(0, ((1, 1),)), Constraints(3, 1, 2, 1, 1))]
@@ -58,7 +58,7 @@ def keeps_vertical_gap(spans: Sequence[Span | None], g2: int) -> bool:
     return True
 
 
-def _violations(segment: Segment, constraints: Constraints) -> Iterator[Violation]:
+def _violations(segment: Segment, constraints: Constraints) -> Iterator[GridViolation]:
     yield from _rows(segment, constraints)
     yield from _neighbours(segment, constraints.g1)
     if constraints.g2 > 1 and not keeps_vertical_gap(segment.spans, constraints.g2):
@@ -66,22 +66,22 @@ def _violations(segment: Segment, constraints: Constraints) -> Iterator[Violatio
     yield from _height(segment, constraints.f)
 
 
-def _rows(segment: Segment, limits: Constraints) -> Iterator[Violation]:
+def _rows(segment: Segment, limits: Constraints) -> Iterator[GridViolation]:
     for row, left, right in segment.open_rows():
         if left > limits.last_left:
             text = f"Row {row + 1} opens at column {left + 1}; the left leaf reaches only b_l = {limits.b_l}."
-            yield Violation("i", text, ((row, left),))
+            yield GridViolation("i", text, ((row, left),))
         if right < limits.first_right:
             text = (
                 f"Row {row + 1} ends at column {right + 1}; the right leaf reaches only b_r = {limits.b_r}."
             )
-            yield Violation("ii", text, ((row, right),))
+            yield GridViolation("ii", text, ((row, right),))
         if right - left + 1 < limits.g1:
             text = f"Row {row + 1} is open over {count(right - left + 1, 'bixel')}; g1 asks for {limits.g1}."
-            yield Violation("iii", text, _run(row, left, right))
+            yield GridViolation("iii", text, _run(row, left, right))
 
 
-def _neighbours(segment: Segment, g1: int) -> Iterator[Violation]:
+def _neighbours(segment: Segment, g1: int) -> Iterator[GridViolation]:
     for above, below in pairwise(segment.open_rows()):
         left, right = max(above[1], below[1]), min(above[2], below[2])
         adjacent = below[0] == above[0] + 1
@@ -90,12 +90,14 @@ def _neighbours(segment: Segment, g1: int) -> Iterator[Violation]:
         rows, both = f"Rows {above[0] + 1} and {below[0] + 1}", _run(*above) + _run(*below)
         if adjacent:
             text = f"{rows} overlap by {count(max(0, right - left + 1), 'bixel')}; g1 asks for {g1}."
-            yield Violation("iii", text, _run(above[0], left, right) + _run(below[0], left, right) or both)
+            yield GridViolation(
+                "iii", text, _run(above[0], left, right) + _run(below[0], left, right) or both
+            )
         if not adjacent or right < left:
-            yield Violation("connected", f"{rows} are not joined, so the opening is in pieces.", both)
+            yield GridViolation("connected", f"{rows} are not joined, so the opening is in pieces.", both)
 
 
-def _columns(segment: Segment, g2: int) -> Iterator[Violation]:
+def _columns(segment: Segment, g2: int) -> Iterator[GridViolation]:
     """Yield the short runs, as one violation for those that share their rows."""
     edges = sorted({edge for _, left, right in segment.open_rows() for edge in (left, right + 1)})
     short: dict[tuple[int, int, bool], list[int]] = {}
@@ -117,15 +119,15 @@ def _columns(segment: Segment, g2: int) -> Iterator[Violation]:
             where = f"{len(columns)} columns from {columns[0] + 1} to {columns[-1] + 1} are"
         state = "open" if is_open else "covered"
         text = f"{where} {state} for {count(length, 'row')} from row {row + 1}; g2 asks for {g2}."
-        yield Violation("iv", text, tuple((i, j) for i in range(row, row + length) for j in columns))
+        yield GridViolation("iv", text, tuple((i, j) for i in range(row, row + length) for j in columns))
 
 
-def _height(segment: Segment, f: int) -> Iterator[Violation]:
+def _height(segment: Segment, f: int) -> Iterator[GridViolation]:
     runs = groupby(segment.spans, key=lambda span: span is not None)
     height = max((len(list(run)) for is_open, run in runs if is_open), default=0)
     if height < f:
         bixels = tuple(bixel for row in segment.open_rows() for bixel in _run(*row))
-        yield Violation("v", f"The opening is {count(height, 'row')} high; f asks for {f}.", bixels)
+        yield GridViolation("v", f"The opening is {count(height, 'row')} high; f asks for {f}.", bixels)
 
 
 def _run(row: int, left: int, right: int) -> tuple[Bixel, ...]:

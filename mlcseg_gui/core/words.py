@@ -1,4 +1,8 @@
-"""Wording that every layer's messages need."""
+"""How every layer writes a number."""
+
+import math
+
+NO_VALUE = "–"
 
 
 def count(number: int, noun: str) -> str:
@@ -8,3 +12,32 @@ def count(number: int, noun: str) -> str:
     ('1 row', '1,200 bixels')
     """
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def signed(change: int) -> str:
+    return f"{change:+,}".replace("-", "−") if change else "±0"
+
+
+def millimetres(value: float, decimals: int = 1) -> str:
+    return f"{round(value, decimals) + 0.0:g}".replace("-", "−")
+
+
+def figure(value: float, decimals: int, *limits: float | None) -> str:
+    """Round a value, but not onto or across any of the limits.
+
+    >>> figure(10.04, 1), figure(10.04, 1, 10), figure(10.0, 1, 10)
+    ('10.0', '10.04', '10.0')
+    """
+    apart = [limit for limit in limits if limit is not None and not math.isclose(value, limit, abs_tol=1e-9)]
+    while decimals < 6 and any((round(value, decimals) - limit) * (value - limit) <= 0 for limit in apart):
+        decimals += 1
+    return f"{value:,.{decimals}f}"
+
+
+def percent(share: float | None, decimals: int = 1, limit_percent: float | None = None) -> str:
+    """Give a share from 0 to 1, but never as none or all unless it is that.
+
+    >>> percent(0.125), percent(0.9999), percent(None)
+    ('12.5 %', '99.99 %', '–')
+    """
+    return NO_VALUE if share is None else f"{figure(100 * share, decimals, limit_percent, 0, 100)} %"

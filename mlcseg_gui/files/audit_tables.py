@@ -1,33 +1,32 @@
 """Audits as JSON and as CSV."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json
+import math
 from collections.abc import Sequence
-from dataclasses import astuple, fields
 
-from mlcseg_gui.core.check import ApertureMeasures, Audit
-from mlcseg_gui.core.validator import RULES
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES
 
-COLUMNS = ("name", "beam", "aperture", "mu", *(m.name for m in fields(ApertureMeasures)), "legal", "rules")
+COLUMNS = ("name", "beam", "aperture", "mu", *APERTURE_MEASURES, "legal", "rules")
 
 
-def audits_json(audits: Sequence[Audit]) -> bytes:
+def audits_json(audits: Sequence[Evaluation]) -> bytes:
     """Return a line for each beam."""
     return "".join(json.dumps(audit.to_dict()) + "\n" for audit in audits).encode()
 
 
-def audits_csv(audits: Sequence[Audit]) -> bytes:
+def audits_csv(audits: Sequence[Evaluation]) -> bytes:
     """Return a line for each aperture. No cell holds a user's text, so none can be a formula."""
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(COLUMNS)
     for audit in audits:
-        for number, aperture in enumerate(audit.apertures, 1):
-            figures = ("" if v is None else f"{v:.10g}" for v in (aperture.mu, *astuple(aperture.measures)))
-            broken = {violation.rule for violation in aperture.violations}
-            verdict = "no" if broken else "yes", " ".join(rule for rule in RULES if rule in broken)
-            writer.writerow([audit.field.name, audit.beam, number, *figures, *verdict])
+        for index, mu in enumerate(audit.meterset):
+            values = mu, *(audit.per_aperture(key)[index] for key in APERTURE_MEASURES)
+            figures = ("" if math.isnan(value) else f"{value:.10g}" for value in values)
+            broken = audit.broken_rules(index)
+            verdict = "no" if broken else "yes", " ".join(broken)
+            writer.writerow([audit.field.name, audit.beam.number, index + 1, *figures, *verdict])
     return stream.getvalue().encode()

@@ -16,7 +16,7 @@ from mlcseg_gui.files.source import Entry, Sampling, Source, refuse
 
 
 @dataclass(frozen=True, slots=True)
-class Origin:
+class FileStamp:
     """What a field takes from its file: a name and the SHA-256."""
 
     name: str
@@ -37,7 +37,7 @@ class Candidate:
     minor: bool = False
 
 
-def matrix_entry(key: str, values: NDArray[Any], origin: Origin, notes: Sequence[str] = ()) -> Entry:
+def matrix_entry(key: str, values: NDArray[Any], origin: FileStamp, notes: Sequence[str] = ()) -> Entry:
     """Make the entry for a matrix without geometry, or raise InputError if it is no field."""
     with np.errstate(all="ignore"):  # a value that no float can hold is refused with its place
         field = _field(values, origin, tuple(notes), Sampling())
@@ -81,7 +81,9 @@ def array_candidate(key: str, array: NDArray[Any]) -> Candidate:
     return Candidate(key, values, tuple(notes), minor=min(values.shape) == 1)
 
 
-def source_of(kind: Literal["workbook", "arrays"], candidates: Sequence[Candidate], origin: Origin) -> Source:
+def source_of(
+    kind: Literal["workbook", "arrays"], candidates: Sequence[Candidate], origin: FileStamp
+) -> Source:
     """Offer the real matrices, or where there is none, whatever else can be read."""
     noun = "sheet" if kind == "workbook" else "array"
     if not candidates:
@@ -97,7 +99,7 @@ def source_of(kind: Literal["workbook", "arrays"], candidates: Sequence[Candidat
     return Source(kind, main, minor=rest)
 
 
-def _entry(candidate: Candidate, noun: str, origin: Origin, count: int) -> Entry:
+def _entry(candidate: Candidate, noun: str, origin: FileStamp, count: int) -> Entry:
     key, notes, problem = candidate.key, candidate.notes, candidate.problem
     if count > 1:
         origin = replace(origin, name=f"{origin.name} ({key})")
@@ -111,7 +113,7 @@ def _entry(candidate: Candidate, noun: str, origin: Origin, count: int) -> Entry
     return Entry(key, key, partial(refuse, problem), problem)
 
 
-def _field(values: NDArray[Any], origin: Origin, notes: tuple[str, ...], sampling: Sampling) -> Field:
+def _field(values: NDArray[Any], origin: FileStamp, notes: tuple[str, ...], sampling: Sampling) -> Field:
     return Field.from_values(
         values,
         name=origin.name,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM, SMALLEST_BIXEL_MM, Field, check_size, size_mm
-from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.entries import FileStamp
 from mlcseg_gui.files.source import Entry, Sampling, Source
 from mlcseg_gui.files.text.decoding import HEAD_BYTES, decode
 
@@ -33,7 +33,7 @@ class _Fluence:
     values: Array
     across_mm: Array
     down_mm: Array
-    origin: Origin
+    origin: FileStamp
 
     def field(self, sampling: Sampling) -> Field:
         width, height = size_mm("bixel_mm", sampling.bixel_mm), size_mm("leaf_mm", sampling.leaf_mm)
@@ -56,7 +56,7 @@ class _Fluence:
         )
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     text = decode(data)
     start = re.search(r"(?im)^[ \t]*+values\b", text[:HEAD_BYTES])
     if start is None:

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.files import dicom
-from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.dicom.sniff import looks_like_dicom
+from mlcseg_gui.files.dicom.source import plan_source
+from mlcseg_gui.files.entries import FileStamp
 from mlcseg_gui.files.source import Source
 from mlcseg_gui.files.text.decoding import decode, head, is_text
 
 Test = Callable[[bytes], bool]
-Reader = Callable[[bytes, Origin], Source]
+Reader = Callable[[bytes, FileStamp], Source]
 
 _WHAT_OPENS = "mlcseg opens a matrix as text, .xlsx, NumPy or MATLAB, an Eclipse fluence or a DICOM RT Plan."
 
@@ -33,12 +34,12 @@ def _module(name: str) -> Reader:
     return lambda data, origin: resolve_name(f"mlcseg_gui.files.{name}:read")(data, origin)
 
 
-def _read_plan(data: bytes, origin: Origin) -> Source:
-    return dicom.plan_source(data, origin.checksum)  # and not the name, which may hold a patient's ID
+def _read_plan(data: bytes, origin: FileStamp) -> Source:
+    return plan_source(data, origin.checksum)  # and not the name, which may hold a patient's ID
 
 
 def _refusal(message: str) -> Reader:
-    def refuse(data: bytes, origin: Origin) -> Source:
+    def refuse(data: bytes, origin: FileStamp) -> Source:
         raise InputError(message)
 
     return refuse
@@ -115,7 +116,7 @@ FORMATS = (
         _starts(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
         _refusal("This is a Python pickle, which could run code. Save the matrix with numpy.save."),
     ),
-    Format(dicom.looks_like_dicom, _read_plan, (".dcm",)),
+    Format(looks_like_dicom, _read_plan, (".dcm",)),
     Format(_is_workspace, _module("workspace"), (".mlcseg",)),
     Format(_text(r'\s*\{\s*("|\}|$)'), _module("result_json"), (".json", ".jsonl")),
     Format(

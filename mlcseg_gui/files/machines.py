@@ -1,19 +1,24 @@
-"""The user's own machine profiles, in one JSON file in their configuration folder."""
+"""The user's own machine profiles, and the machine that the window had last, as JSON files in their
+configuration folder. A damaged file is reported, and never overwritten.
+"""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.machine import BUILT_IN, Machine
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.configuration import configuration_folder
+from mlcseg_gui.files.stored.machine import machine_dict, read_machine
 
 MACHINES_FORMAT = "mlcseg-machines"
-MACHINES_VERSION = 1
+MACHINES_VERSION = 2
 MAX_BYTES = 2**20
+IN_FORCE = "machine-in-force.json"
 
 
 def machines_path() -> Path:
@@ -22,12 +27,12 @@ def machines_path() -> Path:
 
 def load_machines() -> tuple[Machine, ...]:
     """Return the built-in profiles, then the user's."""
-    return (*BUILT_IN, *_read())
+    return (*BUILT_IN, *_read(machines_path()))
 
 
 def find_machine(name: str) -> Machine:
     """Return the profile of that name, in any letter case. A built-in one needs no file."""
-    machine = _named(name, BUILT_IN) or _named(name, _read())
+    machine = _named(name, BUILT_IN) or _named(name, _read(machines_path()))
     if machine is None:
         names = ", ".join(repr(known.name) for known in load_machines())
         raise InputError(f"There is no machine {name!r}. Choose one of {names}.")
@@ -36,27 +41,41 @@ def find_machine(name: str) -> Machine:
 
 def save_machine(machine: Machine) -> None:
     """Add a profile, or replace the user's profile of the same name."""
+    if not machine.name:
+        raise InputError("A profile needs a name. Give it one.")
+    machine = replace(machine, changed=False)
     if _named(machine.name, BUILT_IN):
         raise InputError(f"The machine {machine.name!r} is built in. Choose another name.")
-    machines = _read()
+    machines = _read(machines_path())
     old = _named(machine.name, machines)
-    _write([machine if known is old else known for known in machines] if old else [*machines, machine])
+    _write(
+        machines_path(),
+        [machine if known is old else known for known in machines] if old else [*machines, machine],
+    )
 
 
 def delete_machine(name: str) -> None:
     machine = find_machine(name)
     if machine in BUILT_IN:
         raise InputError(f"The machine {machine.name!r} is built in, and cannot be deleted.")
-    _write(known for known in _read() if known != machine)
+    _write(machines_path(), [known for known in _read(machines_path()) if known != machine])
+
+
+def load_in_force(folder: Path) -> Machine:
+    return next(iter(_read(folder / IN_FORCE)), Machine())
+
+
+def save_in_force(folder: Path, machine: Machine) -> None:
+    if machine != load_in_force(folder):
+        _write(folder / IN_FORCE, [machine])
 
 
 def _named(name: str, machines: Iterable[Machine]) -> Machine | None:
     return next((known for known in machines if known.name.casefold() == name.strip().casefold()), None)
 
 
-def _read() -> list[Machine]:
+def _read(path: Path) -> list[Machine]:
     """Return the user's profiles. Every change reads first, so a damaged file is never overwritten."""
-    path = machines_path()
     try:
         with path.open("rb") as stream:
             content = json.loads(stream.read(MAX_BYTES))
@@ -73,7 +92,7 @@ def _read() -> list[Machine]:
             raise InputError(f"{path} comes from a newer mlcseg. Update mlcseg to use these machines.")
         case {"format": kind, "version": int(), "machines": list(profiles)} if kind == MACHINES_FORMAT:
             try:
-                return [Machine.from_dict(values) for values in profiles]
+                return [read_machine(values) for values in profiles]
             except InputError as error:
                 raise _damaged(path, str(error)) from None
     raise _damaged(path, "It is not a list of machines.")
@@ -83,10 +102,9 @@ def _damaged(path: Path, cause: str) -> InputError:
     return InputError(f"The machine profiles in {path} are damaged. {cause} Repair the file or move it away.")
 
 
-def _write(machines: Iterable[Machine]) -> None:
-    profiles = [machine.to_dict() for machine in machines]
+def _write(path: Path, machines: Iterable[Machine]) -> None:
+    profiles = [machine_dict(machine) for machine in machines]
     content = {"format": MACHINES_FORMAT, "version": MACHINES_VERSION, "machines": profiles}
-    path = machines_path()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

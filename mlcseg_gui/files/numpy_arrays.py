@@ -12,7 +12,14 @@ from numpy.lib import format as npy
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.archive import unpack
-from mlcseg_gui.files.entries import Candidate, Origin, array_candidate, not_numbers, shape_problem, source_of
+from mlcseg_gui.files.entries import (
+    Candidate,
+    FileStamp,
+    array_candidate,
+    not_numbers,
+    shape_problem,
+    source_of,
+)
 from mlcseg_gui.files.limits import damaged
 from mlcseg_gui.files.source import Source
 
@@ -20,7 +27,7 @@ _KIND = "NumPy file"
 _CONTENTS = {"O": "Python objects, which could run code and are never loaded", "c": "complex numbers"}
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     if data.startswith(npy.MAGIC_PREFIX):
         return source_of("arrays", [_candidate(origin.name, data)], origin)
     members = unpack(data, _KIND)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.entries import FileStamp
 from mlcseg_gui.files.formats import FORMATS
 from mlcseg_gui.files.limits import check_bytes
 from mlcseg_gui.files.samples import sample_names, sample_path
@@ -109,7 +109,7 @@ def _content(file: Path) -> bytes:
 
 def _source(data: bytes, name: str) -> Source:
     known = next(known for known in FORMATS if known.matches(data))
-    return known.read(data, Origin(name, hashlib.sha256(data).hexdigest()))
+    return known.read(data, FileStamp(name, hashlib.sha256(data).hexdigest()))
 
 
 def _listed(entries: Sequence[Entry]) -> str:

@@ -8,21 +8,16 @@ from dataclasses import replace
 from typing import Any
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.methods import MAKERS, METHODS
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import (
-    EDIT_STEP,
-    EDITED,
-    OPTIMIZE_STEP,
-    PAPER_STEPS,
     RESULT_FORMAT,
     RESULT_VERSION,
-    SEQUENCE_STEP,
     Result,
     Step,
 )
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.entries import FileStamp
 from mlcseg_gui.files.limits import MAX_FILE_BYTES
 from mlcseg_gui.files.source import Source, Workspace
 from mlcseg_gui.files.stored import parts
@@ -40,7 +35,6 @@ _FOREIGN = (
     "This JSON is not an mlcseg result or workspace. "
     "Open one of those, or save the matrix alone, as [[1, 2], [3, 4]]."
 )
-_STEPS = {"paper": PAPER_STEPS, "optimized": (*PAPER_STEPS, OPTIMIZE_STEP), EDITED: (EDIT_STEP,)}
 
 
 def results_json(results: Sequence[Result]) -> bytes:
@@ -52,15 +46,13 @@ def reopens(data: bytes) -> bool:
     return len(data) <= MAX_FILE_BYTES and not has_too_many_parts(data.decode())
 
 
-def workspace_of(result: Result, pins: Sequence[Result] = (), options: Options | None = None) -> Workspace:
-    """Return the workspace that shows a result. Without `options` it has those that the result records."""
-    options = options or Options(
-        result.method if result.method in METHODS else Options().method, result.budget
-    )
-    return Workspace(result.field, result.constraints, options, result, tuple(pins))
+def workspace_of(result: Result) -> Workspace:
+    """Return the workspace that shows a result, with the options that the result records."""
+    options = Options(result.method if result.method in METHODS else Options().method, result.budget)
+    return Workspace(result.field, result.constraints, options, result)
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     text, entries = decode(data), []
     if RESULT_FORMAT not in text:  # before parsing, which takes many times the memory of the text
         raise InputError(_FOREIGN)
@@ -74,7 +66,7 @@ def read(data: bytes, origin: Origin) -> Source:
     return Source("result", tuple(entries))
 
 
-def _result(document: Any, origin: Origin) -> Result:
+def _result(document: Any, origin: FileStamp) -> Result:
     if not isinstance(document, dict) or document.get("format") != RESULT_FORMAT:
         raise InputError(_FOREIGN)
     check_version(document, "result", RESULT_VERSION)
@@ -103,13 +95,13 @@ def _segment(value: Any, shape: tuple[int, int]) -> Segment:
 
 def _steps(document: dict[str, Any], segments: tuple[Segment, ...]) -> tuple[Step, ...]:
     total_change = whole(document.get("total_change"), "total_change")
-    usual = _STEPS.get(parts.read_method(document), (SEQUENCE_STEP,))
+    usual = MAKERS[parts.read_method(document)].steps
     listed = [typed(step, "steps", dict) for step in typed(document.get("steps") or [], "steps", list)]
     changes = [whole(step.get("total_change"), "total_change") for step in listed] or [total_change]
     if changes[-1] != total_change:
         raise Inconsistent("the last step's total_change is not the result's")
     names: Sequence[Any] = [step.get("name") for step in listed]
-    if not names or any(name not in parts.STEP_NAMES for name in names):
+    if not names or any(name not in parts.KNOWN_STEPS for name in names):
         # Another program may call the steps otherwise. Their order tells which they are, if all are there.
         names, changes = (usual, changes) if len(changes) == len(usual) else (usual[-1:], changes[-1:])
     *earlier, last = (Step(name, change) for name, change in zip(names, changes, strict=True))

@@ -5,13 +5,16 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal, NamedTuple, NoReturn
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import as_stored, with_constraints
 from mlcseg_gui.core.result import Result
+from mlcseg_gui.files.dicom.plan import Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +30,9 @@ class Sampling:
 class Workspace:
     """All that the window stores. An edited plan is a `result` whose method is "edited".
 
-    `view` is the window's own JSON-ready state, such as the chosen step and the tolerances.
+    `view` is the window's own JSON-ready state, such as the chosen step. A result file has no `machine`.
+    A field from a plan comes with that `plan` and the key of its `beam`; `check_plan` says that the subject
+    of the check is the plan's own apertures, and not the result. `label` is the user's, for the report.
     """
 
     field: Field
@@ -36,6 +41,29 @@ class Workspace:
     result: Result | None = None
     pins: tuple[Result, ...] = ()
     view: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    machine: Machine | None = None
+    plan: Plan | None = None
+    beam: str | None = None
+    check_plan: bool = True
+    label: str = ""
+
+    def machine_for(self, field: Field, in_force: Machine) -> Machine:
+        """Return the machine that gives these constraints to the stored field, or to one made from it."""
+        if self.machine is None:
+            return as_stored(in_force, field, self.constraints)
+        return (
+            self.machine if field == self.field else with_constraints(self.machine, field, self.constraints)
+        )
+
+
+class Outgoing(NamedTuple):
+    """A result to write, with the plan and beam that its field came from, and what it was made with."""
+
+    result: Result
+    plan: Plan | None = None
+    beam: str | None = None
+    options: Options | None = None
+    machine: Machine | None = None
 
 
 @dataclass(frozen=True)
@@ -65,13 +93,24 @@ class Source:
 
     kind: Literal["text", "workbook", "arrays", "fluence", "plan", "result", "workspace"]
     entries: tuple[Entry, ...]
-    plan: Any = None
+    plan: Plan | None = None
     minor: tuple[Entry, ...] = ()
 
     @property
     def option(self) -> str | None:
         """What an entry is called, which is also the option that picks one."""
         return {"plan": "beam", "workbook": "sheet", "arrays": "array"}.get(self.kind)
+
+    def bare(self) -> Source:
+        """Return all that a worker needs of the source to make one entry's field."""
+        return Source(self.kind, ())
+
+    def field(self, entry: Entry, sampling: Sampling, machine: Machine) -> Field:
+        """Make an entry's field. By default, pixels are averaged onto the machine's leaves."""
+        if self.kind == "fluence":
+            leaf_mm, bixel_mm = sampling.leaf_mm or machine.leaf_mm, sampling.bixel_mm or machine.bixel_mm
+            sampling = Sampling(sampling.levels, leaf_mm, bixel_mm)
+        return entry.make(sampling)
 
 
 def refuse(problem: str, sampling: Sampling) -> NoReturn:

@@ -15,11 +15,11 @@ from openpyxl.utils import get_column_letter, range_boundaries
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.archive import unpack
-from mlcseg_gui.files.entries import Candidate, Origin, source_of
+from mlcseg_gui.files.entries import Candidate, FileStamp, source_of
 from mlcseg_gui.files.limits import damaged, too_many
 from mlcseg_gui.files.source import Source
-from mlcseg_gui.files.text.block import Block, find_block
-from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, Cell, Row, is_word
+from mlcseg_gui.files.text.block import TextBlock, find_block
+from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, TextCell, TextRow, is_word
 from mlcseg_gui.files.text.delimited import clean
 
 Position = tuple[int, int]  # the row's number, and the column counted from 0
@@ -30,7 +30,7 @@ _MAX_VISITS = 2**23  # empty cells count too: formatting can spread them over a 
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     parts = unpack(data, _KIND)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter
@@ -110,15 +110,15 @@ def _results(sheet: Any, formulas: list[Position]) -> dict[Position, Any]:
     return cells
 
 
-def _rows(cells: dict[Position, Any]) -> list[Row]:
-    filled: dict[int, dict[int, Cell]] = {}
+def _rows(cells: dict[Position, Any]) -> list[TextRow]:
+    filled: dict[int, dict[int, TextCell]] = {}
     for (number, column), cell in cells.items():
         if (content := _content(cell)) != "":
             filled.setdefault(number, {})[column] = content
-    return [Row(n, filled.get(n, {})) for n in range(min(filled, default=1), max(filled, default=0) + 1)]
+    return [TextRow(n, filled.get(n, {})) for n in range(min(filled, default=1), max(filled, default=0) + 1)]
 
 
-def _content(cell: Any) -> Cell:
+def _content(cell: Any) -> TextCell:
     """Return a number, or else text: a date or a truth value is a word, and not a number in disguise."""
     if type(cell.value) in (int, float):
         return float(cell.value)
@@ -133,7 +133,7 @@ def _holds_matrix(cells: dict[Position, Any]) -> bool:
     return any({(i, j + 1), (i + 1, j), (i + 1, j + 1)} <= numbers for i, j in numbers)
 
 
-def _check_merged(xml: bytes, block: Block) -> None:
+def _check_merged(xml: bytes, block: TextBlock) -> None:
     for merged in _MERGED.finditer(xml):
         left, top, right, bottom = range_boundaries(merged[1].decode())
         beside = right <= block.columns.start or left > block.columns.stop

@@ -8,20 +8,26 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, replace
 from os import PathLike
 from typing import Any, get_args
 
 import numpy as np
 
+from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import as_stored, resolve
 from mlcseg_gui.core.result import Event, EventKind, Result, Step
 from mlcseg_gui.core.segment import Segment, Span
+from mlcseg_gui.core.version import __version__
 from mlcseg_gui.files.atomic import write_atomically
-from mlcseg_gui.files.entries import Origin
+from mlcseg_gui.files.entries import FileStamp
 from mlcseg_gui.files.limits import MAX_FILE_BYTES, MAX_FILE_MB, MAX_JSON_PARTS
 from mlcseg_gui.files.source import Source, Workspace
 from mlcseg_gui.files.stored import parts
@@ -36,10 +42,12 @@ from mlcseg_gui.files.stored.documents import (
     typed,
     whole,
 )
+from mlcseg_gui.files.stored.machine import machine_dict, read_machine
+from mlcseg_gui.files.stored.plan import plan_dict, read_plan
 from mlcseg_gui.files.text.decoding import decode
 
 WORKSPACE_FORMAT = "mlcseg-workspace"
-WORKSPACE_VERSION = 1
+WORKSPACE_VERSION = 2
 
 _EVENT_KINDS = get_args(EventKind)
 
@@ -56,12 +64,20 @@ def workspace_bytes(workspace: Workspace) -> bytes:
     document = {
         "format": WORKSPACE_FORMAT,
         "version": WORKSPACE_VERSION,
+        "program": __version__,
+        "label": workspace.label,
+        "machine": machine_dict(
+            workspace.machine or as_stored(Machine(), workspace.field, workspace.constraints)
+        ),
         "constraints": workspace.constraints.to_dict(),
         "options": asdict(workspace.options),
         "view": dict(workspace.view),
         "fields": [asdict(field) for field in fields],
         "result": result,
         "pins": pins,
+        "plan": None if workspace.plan is None else plan_dict(workspace.plan),
+        "beam": workspace.beam,
+        "subject": "plan" if workspace.check_plan else "result",
     }
     data = json.dumps(document, separators=(",", ":"), default=_plain).encode() + b"\n"
     if len(data) > MAX_FILE_BYTES or has_too_many_parts(data.decode()):
@@ -71,7 +87,7 @@ def workspace_bytes(workspace: Workspace) -> bytes:
             "or export the plan instead."
         )
     try:
-        read(data, Origin(workspace.field.name, checksum=""))
+        read(data, FileStamp(workspace.field.name, checksum=""))
     except InputError as error:
         raise InputError(
             f"The workspace was not saved, as it would not open again ({error.args[0]}). "
@@ -80,7 +96,7 @@ def workspace_bytes(workspace: Workspace) -> bytes:
     return data
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     first, *more = documents(decode(data))
     document = typed(first, "workspace", dict)
     check_version(document, "workspace", WORKSPACE_VERSION)
@@ -95,7 +111,45 @@ def read(data: bytes, origin: Origin) -> Source:
         tuple(_result(pin, fields) for pin in typed(document.get("pins"), "pins", list)),
         typed(document.get("view"), "view", dict),
     )
+    workspace = _from_version_1(workspace) if document["version"] == 1 else _with_check(workspace, document)
     return Source("workspace", (parts.stored_entry("1", workspace.field.name, workspace),))
+
+
+def _with_check(workspace: Workspace, document: dict[str, Any]) -> Workspace:
+    """Add the machine and the plan, which the verdict depends on."""
+    try:
+        machine = read_machine(document.get("machine"))
+    except InputError as error:
+        raise Inconsistent(f"its machine cannot be read ({str(error).rstrip('.')})") from None
+    if not _comes_to(machine, workspace.field, workspace.constraints):
+        raise Inconsistent("its constraints are not those of its machine")
+    plan = None if document.get("plan") is None else read_plan(document["plan"])
+    beam = None if plan is None else one_of(document.get("beam"), "beam", tuple(plan.beams))
+    check_plan = one_of(document.get("subject"), "subject", ("plan", "result")) == "plan"
+    label = typed(document.get("label"), "label", str)
+    return replace(workspace, machine=machine, plan=plan, beam=beam, check_plan=check_plan, label=label)
+
+
+def _from_version_1(workspace: Workspace) -> Workspace:
+    """That version kept the tolerances and any machine in the view, and none of a plan's apertures."""
+    field, constraints, view = workspace.field, workspace.constraints, workspace.view
+    machine = Machine()
+    with suppress(InputError):  # the constraints are what counts, and they are whole
+        named = read_machine(view.get("machine"))
+        machine = replace(named, name="") if named.name == "as typed" else named
+    machine = as_stored(machine, field, constraints)
+    match view:
+        case {"check": {"tolerances": dict(values)}}:
+            try:
+                usual = {"max_change_percent": 10.0, "min_gamma_pass_percent": 90.0}
+                machine = replace(machine, tolerances=Tolerances.from_dict(usual | values))
+            except InputError as error:
+                raise Inconsistent(f"its tolerances cannot be read ({str(error).rstrip('.')})") from None
+    return replace(workspace, machine=machine, check_plan=False)
+
+
+def _comes_to(machine: Machine, field: Field, constraints: Constraints) -> bool:
+    return resolve(field, machine)[1:3] == (field, constraints)
 
 
 def _plain(value: object) -> Any:
@@ -134,13 +188,16 @@ def _result_dict(result: Result, fields: dict[Field, int]) -> dict[str, Any]:
 
 def _field(value: Any) -> Field:
     document = typed(value, "fields", dict)
-    checksum = document.get("checksum")
+    field, checksum = parts.read_field(document, "field"), document.get("checksum")
+    assumed = typed(document.get("assumed", []), "assumed", list)
     return replace(
-        parts.read_field(document, "field"),
+        field,
         scale=real(document.get("scale"), "scale", 0),
         rounding_error=real(document.get("rounding_error"), "rounding_error", 0),
         notes=tuple(typed(note, "notes", str) for note in typed(document.get("notes"), "notes", list)),
         checksum=None if checksum is None else typed(checksum, "checksum", str),
+        assumed=tuple(one_of(name, "assumed", ("leaf_mm", "bixel_mm")) for name in assumed),
+        from_plan=typed(document.get("from_plan", field.from_plan), "from_plan", bool),
     )
 
 
@@ -187,7 +244,7 @@ def _step(value: Any, table: list[Segment], rows: int) -> Step:
     if segments is not None and approximation is not None:
         raise Inconsistent("a step has both segments and an approximation")
     return Step(
-        one_of(step.get("name"), "step name", parts.STEP_NAMES),
+        one_of(step.get("name"), "step name", parts.KNOWN_STEPS),
         whole(step.get("total_change"), "total_change"),
         None if segments is None else _look_up(segments, table),
         None if approximation is None else parts.read_matrix(approximation, "approximation"),

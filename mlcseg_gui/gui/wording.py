@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from functools import cache
 
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.result import Event, Result
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.core.words import count
+from mlcseg_gui.core.study import Outline
+from mlcseg_gui.core.words import count, millimetres
 from mlcseg_gui.files.bundled import bundled
 
 DISCLAIMER = "For research and teaching. Not a medical device."
@@ -32,33 +35,41 @@ def step_text(name: str) -> StepText:
     return _step_texts().get(name, StepText(name, name, "This step came with the file."))
 
 
-def signed(change: int) -> str:
-    return f"{change:+,}".replace("-", "−") if change else "±0"
-
-
-def millimetres(value: float) -> str:
-    return f"{round(value, 1) + 0.0:g}".replace("-", "−")
-
-
 def bixel_position(field: Field, row: int, column: int) -> str:
     x, y = sum(field.x_edges_mm[column : column + 2]) / 2, sum(field.y_edges_mm[row : row + 2]) / 2
     return f"x {millimetres(x)} mm, y {millimetres(y)} mm"
 
 
-def field_facts(field: Field) -> str:
+def field_facts(field: Field, machine: Machine) -> str:
     """Give a field's size, bixels and levels."""
     heights, widths = (
         "–".join(dict.fromkeys(millimetres(size) for size in (sizes.min(), sizes.max())))
         for sizes in (field.row_heights_mm, field.column_widths_mm)
     )
     rows, columns = field.shape
-    return f"{rows} × {columns} bixels of {heights} × {widths} mm\n{count(int(field.matrix.max()), 'level')}"
+    assumed = " (assumed)" * any(getattr(machine, name) is None for name in field.assumed)
+    levels = count(int(field.matrix.max()), "level")
+    return f"{rows} × {columns} bixels of {heights} × {widths} mm{assumed}\n{levels}"
 
 
 def field_notes(field: Field) -> str:
     """Say what was assumed in reading a field, and what rounding cost apart from any total change."""
     rounding = f"Rounding changed {field.rounding_error:,.1f}, which the total change leaves out."
     return " ".join([*field.notes, *[rounding] * (field.rounding_error >= 0.05)])
+
+
+def result_name(result: Result) -> str:
+    return f"{MAKERS[result.method].short} at {result.constraints.setting}"
+
+
+def outline_sentence(outline: Outline) -> str:
+    words = (
+        f"total change {outline.text('total_change')} ({outline.text('relative_change')}), "
+        f"{count(outline.values['segments'], 'segment')}, delivery time {outline.text('delivery_time')}"
+    )
+    if outline.values["lower_bound"] is not None:
+        return f"{words}; no legal plan is below {outline.text('lower_bound')}"
+    return words + "; not legal" * (not outline.legal)
 
 
 def bound_sentence(result: Result) -> str:

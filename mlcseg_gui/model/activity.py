@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from mlcseg_gui.model.worker import Worker
+from mlcseg_gui.model.worker import InlineWorker, Worker
 
 
 class Activity(QObject):
@@ -17,15 +17,14 @@ class Activity(QObject):
     notice = Signal(str)  # passes by
     crashed = Signal(str)  # a traceback
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, *, inline: bool = False) -> None:
         super().__init__(parent)
+        self._kind = InlineWorker if inline else Worker
         self._stops: dict[Worker, Callable[[], None]] = {}
 
-    def worker(
-        self, *, stop: Callable[[], None] | None = None, background: bool = False, patient: bool = False
-    ) -> Worker:
+    def worker(self, *, stop: Callable[[], None] | None = None, background: bool = False) -> Worker:
         """Return a new worker. Stop calls `stop` if it is busy, and by default just cancels its job."""
-        worker = Worker(self, background=background, patient=patient)
+        worker = self._kind(self, background=background)
         worker.changed.connect(self.changed)
         worker.problem.connect(self.problem)
         worker.crashed.connect(self.crashed)
@@ -40,6 +39,12 @@ class Activity(QObject):
     def running(self) -> list[Worker]:
         """The workers whose job the user should know of. A job with an empty activity is housekeeping."""
         return [worker for worker in self._stops if worker.activity]
+
+    def work_inline(self) -> None:
+        """Run the jobs of an `inline` activity, and all that they lead to."""
+        while worker := next((each for each in self._stops if each.busy), None):
+            assert isinstance(worker, InlineWorker)
+            worker.work()
 
     def stop(self) -> None:
         for worker in self.running:

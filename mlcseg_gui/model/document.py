@@ -9,39 +9,43 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from mlcseg_gui.core.constraints import DEFAULT_SETTING, Constraints, parse_setting
-from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.methods import MAKERS, METHODS, OPTIMIZED
 from mlcseg_gui.core.options import Options
-from mlcseg_gui.core.result import EDITED, Result
+from mlcseg_gui.core.resolve import with_constraints
+from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import Segment, merge_equal
 from mlcseg_gui.core.validator import Bixel
 from mlcseg_gui.model import edits
 from mlcseg_gui.model.activity import Activity
-from mlcseg_gui.model.check.limits import for_machine
+from mlcseg_gui.model.answers import Answers
 from mlcseg_gui.model.selection import Selection
 from mlcseg_gui.model.solver import Solver
 from mlcseg_gui.model.state import Origin, State
 
 UNDO_STEPS = 100
+_TYPING = object()
 
 
 class Document(QObject):
     """Views read `state`, `solver` and `selection`, and change things only through methods."""
 
     changed = Signal()  # `state`
+    closing = Signal()
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, *, inline: bool = False) -> None:
         super().__init__(parent)
-        self.activity = Activity(self)
-        self.solver = Solver(self.activity)
+        self.activity = Activity(self, inline=inline)
+        self.answers = Answers(self.activity)
+        self.solver = Solver(self.activity, self.answers)
         self.selection = Selection(self.solver)
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
         blank = Field.from_values(np.zeros((18, 21)), name="untitled")
-        self.state = State(blank, Constraints.for_shape(blank.shape))
+        self.state = State(blank)
         self.opened = False  # until then `state` only stands in, and is not segmented
-        self._wanted_setting = parse_setting(DEFAULT_SETTING)
         self._gesture: object | None = None
 
     @property
@@ -49,13 +53,13 @@ class Document(QObject):
         """The result for the state as it is now, or None while there is none."""
         return self.solver.result if self.solver.current else None
 
-    def change(self, what: str, state: State) -> None:
-        """Go to another state, as one step of undo called `what`."""
+    def change(self, what: str, state: State, gesture: object = None) -> None:
+        """Go to another state, as one step of undo called `what`. Those of one `gesture` in a row merge."""
         if not self.opened:
             self.opened = True
             self._become(state)
         elif state != self.state:
-            self.undo_stack.push(_Change(self, what, state, self._gesture))
+            self.undo_stack.push(_Change(self, what, state, gesture or self._gesture))
 
     def begin_gesture(self) -> None:
         """Make all changes until `end_gesture`, such as those of one drag, a single step of undo."""
@@ -67,40 +71,28 @@ class Document(QObject):
             self.edit_plan("edit", state.held.segments, settle=True)
         self._gesture = None
 
-    def fresh_state(self, field: Field, origin: Origin | None = None) -> State:
-        """Return the state for another field, with the method as it is.
-
-        Its limits are the machine's, or else the setting that the user last chose, shrunk to fit.
-        """
-        state, (rows, columns), wanted = self.state, field.shape, self._wanted_setting
-        f, g1, g2 = min(wanted["f"], rows), min(wanted["g1"], columns), min(wanted["g2"], rows)
-        constraints, machine = Constraints.for_shape(field.shape, f=f, g1=g1, g2=g2), state.machine
-        if machine is not None:
-            try:
-                field, constraints = for_machine(machine, field)
-            except InputError as error:
-                field, machine = (
-                    replace(field, notes=(*field.notes, f"The machine was left aside. {error}")),
-                    None,
-                )
-        return State(
-            field, constraints, state.options, state.budget_follows_paper, origin=origin, machine=machine
-        )
-
     def set_constraints(self, constraints: Constraints) -> None:
+        """Change the machine's limits so that they come to these on this field."""
         state = self.state
         constraints.check_fit(state.field.shape)
         if constraints != state.constraints:
-            if constraints.setting != state.constraints.setting:
-                self._wanted_setting = parse_setting(constraints.setting)
-            self.change(
-                "change of constraints", replace(self.reposed(state.field, constraints), machine=None)
-            )
+            machine = with_constraints(state.machine, state.field, constraints)
+            self.change("change of limits", state.with_problem(state.field, machine))
 
     def set_machine(self, machine: Machine) -> None:
-        """Take the constraints from limits in mm, which may pad the field."""
-        state = self.reposed(*for_machine(machine, self.state.field))
-        self.change("choice of machine", replace(state, machine=machine))
+        """Put a machine in force. A field of averaged pixels is made again for its leaves."""
+        state, field = self.state, self.state.opened_field
+        resized = (machine.leaf_mm, machine.bixel_mm) != (state.machine.leaf_mm, state.machine.bixel_mm)
+        if resized and (origin := state.origin) and origin.source.kind == "fluence" and not state.painted:
+            field = origin.source.field(origin.entry, origin.sampling, machine)
+        self.change("change of machine", replace(state.with_problem(field, machine), own_machine=None))
+
+    def set_tolerances(self, tolerances: Tolerances) -> None:
+        machine = self.state.machine.with_values(tolerances=tolerances)
+        self.change("change of tolerances", replace(self.state, machine=machine))
+
+    def set_label(self, label: str) -> None:
+        self.change("typing of the label", replace(self.state, label=label), gesture=_TYPING)
 
     def set_method(self, method: str) -> None:
         """Segment by this method, leaving any edited plan to Undo."""
@@ -113,18 +105,30 @@ class Document(QObject):
         self.change("change of budget", state)
 
     def show_result(self, result: Result, origin: Origin | None = None) -> None:
-        """Make a study's result or a pin the current one. `origin` is for a result on another field."""
-        state = self.state if self.state.fits(result) else replace(self.state, machine=None)
-        if result.field != state.field:
-            state = replace(state, field=result.field, constraints=result.constraints, painted=False)
-            state = replace(state, origin=origin or state.own_origin())
-        method = state.options.method if result.method == EDITED else result.method
-        options, follows = replace(state.options, method=method), state.budget_follows_paper
-        if result.method == "optimized":
+        """Make a study's result or a pin the current one. `origin` is for a result on another field.
+
+        An edited plan that this replaces is kept as a pin.
+        """
+        state, edited = self.state, self.result if self.state.edited else None
+        if edited is not None and edited not in (result, *state.pins):
+            state = replace(state, pins=(*state.pins, edited))
+            self.activity.notice.emit(f"Your edited plan is kept as pin {len(state.pins)}.")
+        another = (
+            not np.array_equal(result.field.matrix, state.field.matrix)
+            or result.field.name != state.field.name
+        )
+        machine = with_constraints(state.machine, result.field, result.constraints)
+        state = replace(state, opened_field=result.field, machine=machine)
+        if another or origin is not None:
+            state = replace(state, origin=origin or state.own_origin(), painted=False)
+        options, follows = state.options, state.budget_follows_paper
+        if result.method in METHODS:
+            options = replace(options, method=result.method)
+        if MAKERS[result.method].takes_budget:
             options, follows = replace(options, budget=result.budget), False
         self.selection.choose_step(None)
-        state = replace(state, constraints=result.constraints, options=options, budget_follows_paper=follows)
-        self.change("choice of result", replace(state, held=result, start=None))
+        state = replace(state, options=options, budget_follows_paper=follows, held=result, start=None)
+        self.change("choice of result", state)
 
     def set_pins(self, pins: Iterable[Result]) -> None:
         self.change("change of pins", replace(self.state, pins=tuple(pins)))
@@ -132,7 +136,7 @@ class Document(QObject):
     def paint(self, bixels: Iterable[Bixel], level: int) -> None:
         field = edits.painted(self.state.field, bixels, level)
         if field is not self.state.field:
-            self.change("painting", replace(self.reposed(field, self.state.constraints), painted=True))
+            self.change("painting", replace(self.state.with_problem(field, self.state.machine), painted=True))
 
     def edit_plan(self, what: str, segments: Sequence[Segment], *, settle: bool = False) -> None:
         """Replace the plan by hand. Once no gesture is under way, equal shapes merge and shut ones go."""
@@ -151,26 +155,20 @@ class Document(QObject):
             return
         # The budget starts at the edited plan's count, so that the search may keep all of it.
         budget = replace(self.state.options.budget, max_segments=max(1, len(start.segments)))
-        options = replace(self.state.options, method="optimized", budget=budget)
+        options = replace(self.state.options, method=OPTIMIZED, budget=budget)
         state = replace(self.state, options=options, budget_follows_paper=False, held=None, start=start)
         self.change("optimising of edits", state)
 
     def close(self) -> None:
+        self.closing.emit()
         self.selection.playback.choose(0)
         self.activity.close()
-
-    def reposed(self, field: Field, constraints: Constraints) -> State:
-        """Return the state with another problem. Only an edited plan on the same grid carries over."""
-        state = self.state
-        held = state.held if state.edited and field.shape == state.field.shape else None
-        return replace(state, field=field, constraints=constraints, held=held, start=None)
 
     def _become(self, state: State) -> None:
         old, self.state = self.state, state
         if (old.field.x_edges_mm, old.field.y_edges_mm) != (state.field.x_edges_mm, state.field.y_edges_mm):
             self.selection.pointer.reset()
-        if replace(old, pins=state.pins) != state or not (self.solver.result or self.solver.busy):
-            self.solver.solve(state)
+        self.solver.solve(state)
         self.changed.emit()
 
 

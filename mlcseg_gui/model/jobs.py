@@ -11,10 +11,11 @@ from mlcseg_gui.core import methods
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import EDITED, Result
-from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.files.source import Entry, Outgoing, Sampling, Source
 from mlcseg_gui.model.packed import packed
 
 
@@ -57,8 +58,8 @@ def open_text(monitor: Monitor, text: str) -> Source:
     return source_from_text(text, "pasted")
 
 
-def make_field(monitor: Monitor, entry: Entry, sampling: Sampling) -> Field:
-    return entry.make(sampling)
+def make_field(monitor: Monitor, source: Source, entry: Entry, sampling: Sampling, machine: Machine) -> Field:
+    return source.field(entry, sampling, machine)
 
 
 def preview_fields(monitor: Monitor, entries: Sequence[Entry]) -> Iterator[tuple[int, Field]]:
@@ -70,10 +71,10 @@ def preview_fields(monitor: Monitor, entries: Sequence[Entry]) -> Iterator[tuple
             continue  # choosing this entry shows the reason
 
 
-def write(monitor: Monitor, path: Path, result: Result, origin: tuple[Source, Entry] | None) -> None:
+def write(monitor: Monitor, path: Path, outgoing: Outgoing) -> None:
     from mlcseg_gui.files.writing import write_results
 
-    write_results(path, [result], [origin])
+    write_results(path, [outgoing])
 
 
 def _judged(result: Result) -> Result:

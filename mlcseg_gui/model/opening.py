@@ -1,54 +1,59 @@
-"""The state that a file opens in: as it was stored, and as the command line asks."""
+"""Between a state and what a file stores of it, and the state that the command line asks for."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from mlcseg_gui.core.constraints import Constraints, parse_setting
-from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import Budget
+from mlcseg_gui.core.resolve import resolve
+from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
+from mlcseg_gui.files.dicom.source import source_of_plan
 from mlcseg_gui.files.source import Workspace
-from mlcseg_gui.model.check.limits import for_machine
 from mlcseg_gui.model.launch import Launch
 from mlcseg_gui.model.state import Origin, State
 
 
-def stored_state(stored: Workspace, origin: Origin) -> State:
-    held, method = stored.result, stored.options.method
-    if held is not None and (held.method, method) == ("paper", "optimized"):
+def workspace_of_state(state: State, result: Result | None, view: Mapping[str, Any]) -> Workspace:
+    if result is None and state.held is not None:  # an edited plan that is not yet judged afresh
+        step = Step.of_plan(EDIT_STEP, state.field, state.held.segments)
+        result = Result(state.field, state.constraints, EDITED, (step,))
+    view = {**view, "budget_follows_paper": state.budget_follows_paper, "painted": state.painted}
+    stored = Workspace(state.field, state.constraints, state.options, result, state.pins, view, state.machine)
+    return replace(stored, plan=state.plan, beam=state.beam, check_plan=state.check_plan, label=state.label)
+
+
+def stored_state(stored: Workspace, origin: Origin, in_force: Machine) -> State:
+    held, searches = stored.result, MAKERS[stored.options.method].takes_budget
+    if searches and held is not None and held.method == "paper":
         held = None  # it was saved before the optimiser's first plan, so the search starts again
+    if stored.plan is not None:  # all its beams can be opened again
+        source = source_of_plan(stored.plan)
+        origin = replace(origin, source=source, entry=next(e for e in source.entries if e.key == stored.beam))
     return State(
         stored.field,
-        stored.constraints,
+        stored.machine_for(stored.field, in_force),
         stored.options,
-        budget_follows_paper=stored.view.get("budget_follows_paper", method != "optimized") is True,
+        budget_follows_paper=stored.view.get("budget_follows_paper", not searches) is True,
         held=held,
         origin=origin,
         pins=stored.pins,
         painted=stored.view.get("painted") is True,
-        machine=_stored_machine(stored),
+        check_plan=stored.check_plan,
+        label=stored.label,
     )
 
 
-def as_launched(state: State, launch: Launch, stored: bool) -> State:
-    """Apply the command line's parameters and method over the stored ones, or over the defaults."""
-    if launch.setting or launch.parameters:
-        given = state.constraints.to_dict() if stored else {}
-        given |= (parse_setting(launch.setting) if launch.setting else {}) | dict(launch.parameters)
-        constraints = Constraints.for_shape(state.field.shape, **given)
-        held = state.held if state.edited else None
-        state = replace(state, constraints=constraints, held=held, machine=None)
+def as_launched(state: State, launch: Launch) -> State:
+    """Apply the command line's limits and method over the stored ones, or over those in force."""
+    resolved = resolve(state.opened_field, state.machine, launch.limits)
+    Constraints.for_shape(resolved.field.shape, **launch.limits.in_bixels)  # these are for this field alone
+    state = state.with_problem(state.opened_field, resolved.chosen())
     if launch.options is not None:
         follows = launch.options.budget == Budget()
         state = replace(state, options=launch.options, budget_follows_paper=follows, held=None)
     return state
-
-
-def _stored_machine(stored: Workspace) -> Machine | None:
-    """Return the workspace's machine, if the stored constraints really are that machine's."""
-    try:
-        machine = Machine.from_dict(stored.view.get("machine"))
-        return machine if for_machine(machine, stored.field)[1] == stored.constraints else None
-    except InputError:
-        return None

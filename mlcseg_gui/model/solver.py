@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.activity import Activity
+from mlcseg_gui.model.answers import Answers
 from mlcseg_gui.model.edits import with_plan
+from mlcseg_gui.model.requests import STOPPED, Request
 from mlcseg_gui.model.state import State
 
-REMEMBERED_SEARCHES = 8  # so that undo does not repeat a search of seconds
+_PRELOAD = Request("", jobs.preload, "mlcseg_gui.core.paper.pipeline")
+_WARM_UP = Request("", jobs.warm_optimiser, kind="search")
 
 
 class Solver(QObject):
@@ -25,27 +30,17 @@ class Solver(QObject):
 
     changed = Signal()
 
-    def __init__(self, activity: Activity) -> None:
+    def __init__(self, activity: Activity, answers: Answers) -> None:
         super().__init__(activity)
         self.result: Result | None = None
         self.paper: Result | None = None
-        self.current = False
-        self.stopped = False
-        self._activity = activity
+        self.current = self.stopped = self.busy = self.optimising = False
+        self._activity, self._answers = activity, answers
         self._state: State | None = None
-        self._searches: dict[tuple[object, ...], Result] = {}
-        self._compiled = False
-        self._quick = activity.worker(stop=self.stop)
-        self._optimiser = activity.worker(stop=self.stop, background=True, patient=True)
-        self._quick.submit("", jobs.preload, "mlcseg_gui.core.paper.pipeline")
-
-    @property
-    def optimising(self) -> bool:
-        return bool(self._optimiser.activity)
-
-    @property
-    def busy(self) -> bool:
-        return bool(self._quick.activity) or self.optimising
+        self._warming = self._compiled = False
+        self._problem = ""
+        self._joined: tuple[Result, Result, Result] | None = None
+        answers.want(self._follow, [_PRELOAD])
 
     @property
     def options(self) -> Options:
@@ -59,101 +54,65 @@ class Solver(QObject):
 
     def warm_up(self) -> None:
         """Compile the optimiser in the background, before anyone waits for it."""
-        if not self._optimiser.busy and not self._compiled:
-            self._optimiser.submit("", jobs.warm_optimiser, done=self._note_compiled)
+        self._warming = True
+        self._follow()
 
     def solve(self, state: State) -> None:
-        self._state, self.stopped = state, False
-        self._cancel()
-        if not state.fits(self.paper):
-            self.paper = None
-        self.current = state.fits(state.held)
-        if self.current:
-            self.result = state.held
-        elif self.result is not None and not _same_grid(self.result, state):
-            self.result = None
-        if self.paper is None:
-            arguments = state.field, state.constraints, Options()
-            self._quick.submit("Segmenting", jobs.solve, *arguments, done=self._go_on, failed=self._fail)
-            self.changed.emit()
-        else:
-            self._go_on(self.paper)
-
-    def stop(self) -> None:
-        """End the work, and keep the best result that it has reported."""
-        self._cancel()
-        self.stopped = True
-        if not self.current:
-            self.result = None
-        self.changed.emit()
+        self._state = state
+        self._follow()
 
     def resume(self) -> None:
-        if self._state is not None:
-            self.solve(self._state)
+        self._answers.retry(self._follow)
 
-    def _cancel(self) -> None:
-        for worker in (self._quick, self._optimiser):
-            if worker.activity:
-                worker.cancel()
-
-    def _go_on(self, paper: Result) -> None:
-        state, self.paper = self._state, paper
-        assert state is not None
-        if state.held is not None:
-            self._show(state.held if state.fits(state.held) else with_plan(paper, state.held.segments, paper))
-        elif state.options.method == "paper":
-            self._show(paper)
-        elif state.options.method == "optimized":
-            self._optimise(state, paper)
-        else:
-            arguments = state.field, state.constraints, state.options
-            self._quick.submit("Sequencing", jobs.solve, *arguments, done=self._show, failed=self._fail)
-            self.changed.emit()
-
-    def _optimise(self, state: State, paper: Result) -> None:
-        key = state.field, state.constraints, self.options, state.start and state.start.segments
-        if key in self._searches:
-            self._show(self._searches[key])
+    def _follow(self) -> None:
+        if (state := self._state) is None:
             return
-
-        def improve(brief: Result) -> None:
-            self._note_compiled()
-            self._optimiser.activity = "Optimising"
-            self._show(_after(paper, brief))
-
-        def finish(brief: Result) -> None:
-            self._note_compiled()
-            result = _after(paper, brief)
-            self._searches = dict([*self._searches.items(), (key, result)][-REMEMBERED_SEARCHES:])
-            self._show(result)
-
-        start = state.start or paper
-        arguments = replace(start, steps=start.steps[-1:]), self.options
-        activity = "Optimising" if self._compiled else "Preparing the optimiser"
-        self._optimiser.submit(
-            activity, jobs.optimise, *arguments, done=finish, partial=improve, failed=self._fail
+        answers, held = self._answers, state.held
+        wanted = [Request("Segmenting", jobs.solve, state.field, state.constraints, Options())]
+        paper = self.paper = answers[wanted[0]].value
+        result, searching = held if state.fits(held) else None, False
+        if result is None and paper is not None:
+            if held is not None:
+                result = self._join(paper, held, lambda: with_plan(paper, held.segments, paper))
+            elif searching := METHODS[state.options.method].takes_budget:
+                wanted.append(self._search(state, paper))
+                result = state.start or paper
+                if (brief := answers[wanted[1]].value) is not None:
+                    self._compiled, wanted[1].activity = True, "Optimising"
+                    result = self._join(paper, brief, lambda: _after(paper, brief))
+            elif state.options.method != paper.method:
+                wanted.append(
+                    Request("Sequencing", jobs.solve, state.field, state.constraints, state.options)
+                )
+                result = answers[wanted[1]].value
+            else:
+                result = paper
+        self._compiled |= not answers[_WARM_UP].pending
+        answers.want(
+            self._follow, wanted + [_WARM_UP] * (self._warming and not (self._compiled or searching))
         )
-        self._show(start)
-
-    def _note_compiled(self, _: None = None) -> None:
-        self._compiled = True
-
-    def _show(self, result: Result) -> None:
-        self.result, self.current = result, True
+        problem = next(filter(None, (answers[request].problem for request in wanted)), "")
+        if problem not in (self._problem, "", STOPPED):
+            self._activity.problem.emit(problem)
+        self._problem, self.stopped, self.current = problem, bool(problem), result is not None
+        self.busy = any(answers[request].pending for request in wanted)
+        self.optimising = searching and self.busy
+        if result is not None or problem or (self.result and self.result.field.grid != state.field.grid):
+            self.result = result
         self.changed.emit()
 
-    def _fail(self, reason: str) -> None:
-        self.stop()
-        self._activity.problem.emit(reason)
+    def _search(self, state: State, paper: Result) -> Request:
+        key = state.field, state.constraints, self.options, state.start and state.start.segments
+        activity = "Optimising" if self._compiled else "Preparing the optimiser"
+        start = (state.start or paper).without_history()
+        return Request(activity, jobs.optimise, start, self.options, key=key, kind="search")
+
+    def _join(self, paper: Result, plan: Result, join: Callable[[], Result]) -> Result:
+        """Views tell results apart by identity, so the same two parts must give the same object."""
+        if self._joined is None or self._joined[0] is not paper or self._joined[1] is not plan:
+            self._joined = paper, plan, join()
+        return self._joined[2]
 
 
 def _after(paper: Result, brief: Result) -> Result:
-    """Put the paper's steps before the optimiser's, keeping the validator's cached count."""
-    result = replace(brief, field=paper.field, steps=paper.steps + brief.steps)
-    vars(result)["illegal_segments"] = brief.illegal_segments
-    return result
-
-
-def _same_grid(result: Result, state: State) -> bool:
-    a, b = result.field, state.field
-    return (a.name, a.x_edges_mm, a.y_edges_mm) == (b.name, b.x_edges_mm, b.y_edges_mm)
+    return replace(brief, field=paper.field, steps=paper.steps + brief.steps)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import deliver
-from mlcseg_gui.core.validator import Violation, is_legal, violations
+from mlcseg_gui.core.validator import GridViolation, violations
 from mlcseg_gui.model.timeline import Moment
 
 MOST_TO_VALIDATE_AT_ONCE = 400  # segments; more would be felt in the window
@@ -25,6 +27,11 @@ class Stage:
         self.segments = self.step.segments or ()
         self.is_last = self.index == len(result.steps) - 1
         self._so_far = 0, deliver((), self.field.shape)
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        """Of the plan as it stood, under the result's own constraints."""
+        return Evaluation(self.result if self.is_last else replace(self.result, steps=(self.step,)))
 
     @cached_property
     def delivered(self) -> Matrix | None:
@@ -57,9 +64,9 @@ class Stage:
             return self.result.illegal_segments
         if len(self.segments) > MOST_TO_VALIDATE_AT_ONCE:
             return None
-        return sum(not is_legal(segment, self.result.constraints) for segment in self.segments)
+        return self.step.illegal_segments(self.result.constraints)
 
-    def violations(self, index: int) -> list[Violation]:
+    def violations(self, index: int) -> list[GridViolation]:
         return violations(self.segments[index], self.result.constraints)
 
     def delivered_at(self, moment: Moment) -> NDArray[np.float64]:

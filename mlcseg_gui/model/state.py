@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import Resolved, resolve
 from mlcseg_gui.core.result import EDITED, Result
+from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
 
@@ -26,24 +29,53 @@ class Origin:
 
 @dataclass(frozen=True)
 class State:
-    """`held` is a result to show as it is: stored, edited or picked from a study.
+    """`field` and `constraints` are what the machine makes of `opened_field`, so the three agree.
 
-    An edited plan outlives a change of the constraints or the painting, and is then judged afresh.
-    `start` is an edited plan for the optimiser to continue from. While `budget_follows_paper`, the
-    optimiser may use as many segments as the paper's plan has, whatever `options` say. `machine` is
-    where the constraints came from, and gives those of the next field too.
+    `held` is a result to show as it is: stored, edited or picked from a study. An edited plan outlives a
+    change of the limits or the painting, and is then judged afresh. `start` is an edited plan for the
+    optimiser to continue from. While `budget_follows_paper`, the optimiser may use as many segments as the
+    paper's plan has, whatever `options` say. `check_plan` makes a plan's own apertures the subject of Check,
+    and `label` is the user's words for its report. `own_machine` is set aside while a lesson sets the limits.
     """
 
-    field: Field
-    constraints: Constraints
-    options: Options = Options()  # noqa: RUF009 (it is immutable)
+    opened_field: Field
+    machine: Machine = Machine()  # noqa: RUF009 (it is immutable)
+    options: Options = Options()  # noqa: RUF009
     budget_follows_paper: bool = True
     held: Result | None = None
     start: Result | None = None
     origin: Origin | None = None
     pins: tuple[Result, ...] = ()
     painted: bool = False
-    machine: Machine | None = None
+    check_plan: bool = True
+    label: str = ""
+    own_machine: Machine | None = None
+
+    @cached_property
+    def resolved(self) -> Resolved:
+        return resolve(self.opened_field, self.machine)
+
+    @property
+    def field(self) -> Field:
+        return self.resolved.field
+
+    @property
+    def constraints(self) -> Constraints:
+        return self.resolved.constraints
+
+    @property
+    def next_machine(self) -> Machine:
+        """The machine for the next field, and for the next start."""
+        return self.own_machine or self.machine
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.origin.source.plan if self.origin else None
+
+    @property
+    def beam(self) -> str | None:
+        """The key of the plan's beam that the field came from."""
+        return self.origin.entry.key if self.origin and self.plan else None
 
     @property
     def edited(self) -> bool:
@@ -52,7 +84,7 @@ class State:
     @property
     def has_handiwork(self) -> bool:
         """Whether there is something here that opening the file again would not bring back."""
-        return self.painted or self.edited or self.start is not None or bool(self.pins)
+        return self.painted or self.edited or self.start is not None or bool(self.pins or self.label)
 
     def own_origin(self) -> Origin:
         """Return the origin of a field that has no values but its own, as a stored one has."""
@@ -62,3 +94,17 @@ class State:
     def fits(self, result: Result | None) -> bool:
         """Say whether a result is for this field and these constraints."""
         return result is not None and result.constraints == self.constraints and result.field == self.field
+
+    def with_problem(self, field: Field, machine: Machine) -> State:
+        """Return the state for other values or limits. If they differ, only an edited plan carries over."""
+        state = replace(self, opened_field=field, machine=machine)
+        if (state.field, state.constraints) == (self.field, self.constraints):
+            return state
+        held = self.held if self.edited and state.field.shape == self.field.shape else None
+        return replace(state, held=held, start=None)
+
+    def with_another_field(self, field: Field, origin: Origin | None = None) -> State:
+        """Return the state for a newly opened field: the machine and the method stay."""
+        same_plan = origin is not None and origin.source.plan is not None and origin.source.plan is self.plan
+        state = State(field, self.next_machine, self.options, self.budget_follows_paper, origin=origin)
+        return replace(state, check_plan=self.check_plan, label=self.label) if same_plan else state

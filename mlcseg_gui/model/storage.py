@@ -12,13 +12,14 @@ from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.monitor import SILENT
-from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
-from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
+from mlcseg_gui.files.source import Entry, Outgoing, Sampling, Source, Workspace
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.launch import Launch
-from mlcseg_gui.model.opening import as_launched, stored_state
+from mlcseg_gui.model.opening import as_launched, stored_state, workspace_of_state
 from mlcseg_gui.model.state import Origin, State
 
 
@@ -33,14 +34,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class Memory:
-    """One part of what a workspace keeps beside the state. `restore` must bear any JSON value.
-
-    A change of one that `is_work` counts as unsaved, and its owner tells of it with `Storage.touched`.
-    """
+    """One part of what a workspace keeps beside the state. `restore` must bear any JSON value."""
 
     store: Callable[[], Any]
     restore: Callable[[Any], None]
-    is_work: bool = False
 
 
 class Storage(QObject):
@@ -55,7 +52,7 @@ class Storage(QObject):
         self.memories = {"selection": Memory(self._store_selection, self._restore_selection)}
         self._document = document
         self._clean: State | None = None
-        self._clean_work: list[Any] = []
+        self._clean_work: object = None
         # Weak, so that a file's content goes when the last step of undo that knows it does.
         self._workspaces: WeakKeyDictionary[Origin, Path] = WeakKeyDictionary()
         self._reader = document.activity.worker(stop=self._stop_reading)
@@ -88,7 +85,7 @@ class Storage(QObject):
         source = jobs.open_file(SILENT, str(sample))
         origin = Origin(source, source.entries[0], launch.sampling)
         try:
-            field = origin.entry.make(origin.sampling)
+            field = source.field(origin.entry, origin.sampling, self._document.state.next_machine)
         except InputError as error:
             self.failed.emit(str(error))
         else:
@@ -99,19 +96,30 @@ class Storage(QObject):
 
     def new(self, field: Field) -> None:
         self._reader.cancel()
-        state = self._document.fresh_state(field)
+        state = self._document.state.with_another_field(field)
         self._document.change("new field", replace(state, origin=state.own_origin()))
 
     def choose(self, source: Source, entry: Entry, sampling: Sampling, launch: Launch | None = None) -> None:
         """Make an entry of an opened file the field."""
         asked, old = launch or Launch(), self._document.state.origin
-        file = old.file if old is not None and old.source is source else _file(asked)
-        origin = Origin(source, entry, sampling, file)
+        same_file = old is not None and old.source is source
+        origin = Origin(source, entry, sampling, old.file if old and same_file else _file(asked))
+        if same_file and source.plan is not None and (path := self.path) is not None:
+            self._workspaces[origin] = path  # a workspace holds all beams of its plan
         if entry.stored is not None and sampling == Sampling():
             self._reader.cancel()  # a file that is still being read must not land on top of this
             self._show(entry.stored.field, origin, asked, entry.stored)
         else:
-            self._read(jobs.make_field, entry, sampling, done=lambda field: self._show(field, origin, asked))
+            machine = asked.limits.machine or self._document.state.next_machine
+            self._make_field(origin, machine, lambda field: self._show(field, origin, asked))
+
+    def set_up_lesson(self, source: Source) -> None:
+        """Open a lesson's scene. The user's machine is set aside, and comes back with the next field."""
+        stored = source.entries[0].stored
+        assert stored is not None
+        self._reader.cancel()
+        own = self._document.state.next_machine
+        self._show(stored.field, Origin(source, source.entries[0], Sampling()), Launch(), stored, own)
 
     def origin_to_resample(self) -> Origin:
         """Return the file's own values where the field still is the file's, and otherwise the field's."""
@@ -123,34 +131,21 @@ class Storage(QObject):
 
         def replace_field(field: Field) -> None:
             document, state = self._document, self._document.state
-            fresh = document.fresh_state(field)
-            same_limits = field.shape == state.field.shape and state.machine is None
-            state = document.reposed(fresh.field, state.constraints if same_limits else fresh.constraints)
             if (path := self.path) is not None:
                 self._workspaces[origin] = path
-            document.change(
-                "change of levels or bixels", replace(state, origin=origin, machine=fresh.machine)
-            )
+            state = replace(state.with_problem(field, state.machine), origin=origin)
+            document.change("change of levels or bixels", state)
 
-        self._read(jobs.make_field, origin.entry, origin.sampling, done=replace_field)
+        self._make_field(origin, self._document.state.machine, replace_field)
 
     def save(self, path: Path) -> bool:
         """Write the workspace. This needs no worker, so it still works when all else has failed."""
         from mlcseg_gui.files.workspace import save_workspace
 
         document, state = self._document, self._document.state
-        result = document.result
-        if result is None and state.held is not None:  # an edited plan that is not yet judged afresh
-            step = Step.of_plan(EDIT_STEP, state.field, state.held.segments)
-            result = Result(state.field, state.constraints, EDITED, (step,))
         view = {name: memory.store() for name, memory in self.memories.items()}
-        view |= {"budget_follows_paper": state.budget_follows_paper, "painted": state.painted}
-        if state.machine is not None:
-            view["machine"] = state.machine.to_dict()
         try:
-            save_workspace(
-                path, Workspace(state.field, state.constraints, state.options, result, state.pins, view)
-            )
+            save_workspace(path, workspace_of_state(state, document.result, view))
         except InputError as error:
             document.activity.problem.emit(str(error))
             return False
@@ -164,12 +159,11 @@ class Storage(QObject):
 
     def export(self, path: Path) -> None:
         """Write the result in the format that the extension names."""
-        origin = self._document.state.origin
-        plan = (origin.source, origin.entry) if origin and origin.source.kind == "plan" else None
+        state = self._document.state
         if (result := self._document.result) is None:
             self._document.activity.problem.emit("There is no result to export yet.")
         else:
-            self.write(path, jobs.write, result, plan)
+            self.write(path, jobs.write, Outgoing(result, state.plan, state.beam))
 
     def write(self, path: Path, job: Callable[..., None], *arguments: Any) -> None:
         """Have `job(monitor, path, *arguments)` write a file. It is never cut short by another."""
@@ -206,11 +200,13 @@ class Storage(QObject):
         if not self._document.opened:  # there is no field to stay with
             self.failed.emit("Opening the file was stopped.")
 
-    def _work(self) -> list[Any]:
-        """Return what is worth saving beside the state. The optimiser may go on after a save."""
+    def _work(self) -> object:
+        """Return what is worth saving beside the state: the optimiser may go on after a save."""
         result = self._document.result
-        found = result.segments if result is not None and result.method == "optimized" else None
-        return [found, *(memory.store() for memory in self.memories.values() if memory.is_work)]
+        return result.segments if result is not None and MAKERS[result.method].takes_budget else None
+
+    def _make_field(self, origin: Origin, machine: Machine, done: Callable[[Field], None]) -> None:
+        self._read(jobs.make_field, origin.source.bare(), origin.entry, origin.sampling, machine, done=done)
 
     def _read(self, job: Callable[..., Any], *arguments: Any, done: Callable[[Any], None]) -> None:
         self._reader.submit("Opening", job, *arguments, done=done, failed=self.failed.emit)
@@ -231,19 +227,30 @@ class Storage(QObject):
         else:
             self.choose(source, usable[0], launch.sampling, launch)
 
-    def _show(self, field: Field, origin: Origin, launch: Launch, stored: Workspace | None = None) -> None:
-        document = self._document
-        state = document.fresh_state(field, origin) if stored is None else stored_state(stored, origin)
+    def _show(
+        self,
+        field: Field,
+        origin: Origin,
+        launch: Launch,
+        stored: Workspace | None = None,
+        own: Machine | None = None,
+    ) -> None:
+        document, old = self._document, self._document.state
+        state = (
+            old.with_another_field(field, origin)
+            if stored is None
+            else stored_state(stored, origin, old.next_machine)
+        )
         try:
-            state = as_launched(state, launch, stored is not None)
+            state = replace(as_launched(state, launch), own_machine=own)
         except InputError as error:
             self.failed.emit(str(error))
             return
         path = _file(launch)
-        if stored is not None:
+        if stored is not None or (origin in self._workspaces and not self.unsaved):
             self._clean = state
-            if path is not None and origin.source.kind == "workspace":
-                self._workspaces[origin] = path
+        if path is not None and origin.source.kind == "workspace" and state.origin is not None:
+            self._workspaces[state.origin] = path
         document.change(f"opening of {field.name}", state)
         document.selection.playback.choose(0)
         if stored is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import pickle
 import sys
@@ -11,7 +12,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, Qt, QTimer, Signal
 
-from mlcseg_gui.model.worker_process import HEADER
+from mlcseg_gui.model.worker_process import HEADER, serve
 
 PATIENCE_MS = 2000
 
@@ -36,11 +37,12 @@ class Worker(QObject):
     problem = Signal(str)  # a sentence for the user
     crashed = Signal(str)  # a traceback
 
-    def __init__(self, parent: QObject, *, background: bool = False, patient: bool = False) -> None:
+    def __init__(self, parent: QObject, *, background: bool = False) -> None:
         super().__init__(parent)
         self.activity: str | None = None  # what the job is, in the user's words; None when idle
         self.progress: float | None = None
-        self._background, self._patient = background, patient
+        self.answer_bytes = 0  # of the last message
+        self._background, self.patient = background, False
         self._process: QProcess | None = None
         self._answering = self._retired = False
         self._received = bytearray()
@@ -99,7 +101,7 @@ class Worker(QObject):
         process.write(HEADER.pack(self._ticket, len(request)) + request)
         if self._answering:
             process.waitForBytesWritten(0)  # now, so that the job runs while the window repaints
-            if not self._patient and not self._patience.isActive():
+            if not self.patient and not self._patience.isActive():
                 self._patience.start()
 
     def _start_process(self) -> QProcess:
@@ -152,9 +154,11 @@ class Worker(QObject):
         self.problem.emit("A worker process ended unexpectedly and was replaced. Nothing is lost.")
 
     def _read(self) -> None:
-        if self._process is None:
-            return
-        self._received += self._process.readAllStandardOutput().data()
+        if self._process is not None:
+            self._receive(bytes(self._process.readAllStandardOutput().data()))
+
+    def _receive(self, data: bytes) -> None:
+        self._received += data
         self._answering |= bool(self._received)
         while len(self._received) >= HEADER.size:
             ticket, length = HEADER.unpack_from(self._received)
@@ -164,6 +168,7 @@ class Worker(QObject):
             del self._received[:end]
             if ticket == self._ticket:
                 self._patience.stop()
+                self.answer_bytes = length
                 self._handle(*pickle.loads(payload))
 
     def _handle(self, kind: str, value: Any) -> None:
@@ -192,3 +197,16 @@ class Worker(QObject):
                     job.failed("An unexpected error ended this task.")
         finally:  # or the status bar would show this job for ever
             self.changed.emit()
+
+
+class InlineWorker(Worker):
+    """Keeps its job until `work` runs it in this process, for tests that must not depend on timing."""
+
+    def work(self) -> None:
+        assert self._job is not None
+        ticket, answers = self._ticket, io.BytesIO()
+        serve(ticket, self._job.request, lambda: False, answers)
+        self._receive(answers.getvalue())
+
+    def _send(self, request: bytes) -> None:
+        self._ticket += 1

@@ -15,7 +15,8 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any, BinaryIO
 
 from mlcseg_gui.core.errors import InputError, Stopped
@@ -33,10 +34,13 @@ class Inbox:
         self._arrived = threading.Condition()
         threading.Thread(target=self._listen, args=(stream,), daemon=True).start()
 
+    def has_newer_than(self, ticket: int) -> bool:
+        return self.newest[0] != ticket
+
     def after(self, ticket: int) -> tuple[int, bytes]:
         """Wait for a request that is newer than `ticket`."""
         with self._arrived:
-            self._arrived.wait_for(lambda: self.newest[0] != ticket)
+            self._arrived.wait_for(lambda: self.has_newer_than(ticket))
             return self.newest
 
     def _listen(self, stream: BinaryIO) -> None:
@@ -49,7 +53,7 @@ class Inbox:
         os._exit(0)
 
 
-def serve(ticket: int, request: bytes, inbox: Inbox, answers: BinaryIO) -> None:
+def serve(ticket: int, request: bytes, should_stop: Callable[[], bool], answers: BinaryIO) -> None:
     """Run one request and send all that comes of it."""
     reported = time.monotonic()
 
@@ -70,7 +74,7 @@ def serve(ticket: int, request: bytes, inbox: Inbox, answers: BinaryIO) -> None:
     send("taken")
     if not request:
         return
-    monitor = Monitor(lambda: inbox.newest[0] != ticket, progress, lambda value: send("partial", value))
+    monitor = Monitor(should_stop, progress, lambda value: send("partial", value))
     try:
         job, arguments = pickle.loads(request)
         answer = job(monitor, *arguments)
@@ -103,7 +107,7 @@ def main() -> None:
     inbox, ticket = Inbox(requests), 0
     while True:
         ticket, request = inbox.after(ticket)
-        serve(ticket, request, inbox, answers)
+        serve(ticket, request, partial(inbox.has_newer_than, ticket), answers)
 
 
 if __name__ == "__main__":

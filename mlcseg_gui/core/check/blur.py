@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Floats
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.field import Field
 
 # The edges of extra cells around the field, in standard deviations. They catch what the blur spills over.

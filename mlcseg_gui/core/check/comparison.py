@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mlcseg_gui.core.beam import Floats
 from mlcseg_gui.core.check.blur import blur_residual
 from mlcseg_gui.core.check.gamma import gamma_map
 from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.frozen import FrozenArrays
 from mlcseg_gui.core.validator import Bixel
@@ -41,8 +41,6 @@ class Comparison(FrozenArrays):
 
     delivered: Floats
     residual: Floats
-    total_change: float
-    relative_change: float | None
     largest_error: float | None  # as a share of the desired maximum
     histogram: tuple[tuple[int, int], ...]
     underdosed: tuple[Region, ...]
@@ -59,17 +57,14 @@ def compare(field: Field, delivered: Floats, tolerances: Tolerances) -> Comparis
     residual, peak = desired - delivered, float(desired.max())
     # Half a level is what rounding a plan's fluence to levels may cost, so it counts as no error.
     whole = (np.sign(residual) * np.ceil(np.abs(residual) - 0.5)).astype(np.int64)
-    judged = (desired > 0) & (desired >= peak * tolerances.gamma_threshold_percent / 100 - _SLACK)
+    judged = (desired > 0) & (desired >= peak * tolerances["gamma_threshold_percent"] / 100 - _SLACK)
     gamma = _gamma(field, delivered, tolerances) * judged if peak else np.zeros(field.shape)
     blurred, surviving = (
-        blur_residual(residual, field, tolerances.blur_mm) if tolerances.blur_mm else (None, None)
+        blur_residual(residual, field, tolerances["blur_mm"]) if tolerances["blur_mm"] else (None, None)
     )
-    change = float(np.abs(residual).sum())
     return Comparison(
         delivered=delivered,
         residual=residual,
-        total_change=change,
-        relative_change=change / field.total if peak else None,
         largest_error=float(np.abs(residual).max()) / peak if peak else None,
         histogram=_histogram(whole[(desired > 0) | (delivered > 0)]),
         underdosed=_regions(np.where(whole > 0, residual, 0), field),
@@ -85,9 +80,9 @@ def compare(field: Field, delivered: Floats, tolerances: Tolerances) -> Comparis
 def _gamma(field: Field, delivered: Floats, tolerances: Tolerances) -> Floats:
     x = field.x_edges_mm[:-1] + field.column_widths_mm / 2
     down = field.row_heights_mm / 2 - field.y_edges_mm[:-1]
-    difference = field.matrix.max() * tolerances.gamma_dose_percent / 100
+    difference = field.matrix.max() * tolerances["gamma_dose_percent"] / 100
     return gamma_map(
-        field.matrix.astype(np.float64), delivered, x, down, difference, tolerances.gamma_distance_mm
+        field.matrix.astype(np.float64), delivered, x, down, difference, tolerances["gamma_distance_mm"]
     )
 
 

@@ -12,7 +12,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Floats
+from mlcseg_gui.core.delivery import Floats
 
 GAMMA_CAP = 2.0  # the search ends here, and anything worse is reported as this
 LINES_PER_DISTANCE = 20

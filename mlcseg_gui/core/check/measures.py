@@ -1,99 +1,202 @@
-"""Measures of one aperture and of a sequence, from true positions. docs/measures.md defines each."""
+"""The tables of measures. Every view, table, report and tolerance takes a figure's name and format from here.
+
+A new measure is one entry. docs/measures.md defines each.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Floats, Opening
+from mlcseg_gui.core.check import shapes
+from mlcseg_gui.core.words import NO_VALUE, figure, percent
+
+if TYPE_CHECKING:
+    from mlcseg_gui.core.check.evaluation import Evaluation
 
 
-@dataclass(frozen=True, slots=True)
-class ApertureMeasures:
-    """A closed aperture has no equivalent square and no narrowest opening."""
+class Tolerance(NamedTuple):
+    """A user's limit on a measure, in its unit. `name` starts with max_ or min_, and is stored."""
 
-    area_mm2: float
-    perimeter_mm: float
-    equivalent_square_mm: float | None
-    narrowest_mm: float | None
-    height_mm: float
+    name: str
+    suggested: float
+    most: float
 
-
-@dataclass(frozen=True, slots=True)
-class FieldMeasures:
-    """`weight` is in levels, and `mu` is None where the field has no MU scale. Shares run from 0 to 1."""
-
-    segments: int
-    weight: float
-    mu: float | None
-    leaf_travel_mm: float
-    tongue_and_groove: float | None
-    modulation_complexity: float | None
-    illegal_segments: int
-    illegal_share: float | None
+    @property
+    def demand(self) -> str:
+        return "at most" if self.name.startswith("max_") else "at least"
 
 
-def aperture_measures(opening: Opening) -> ApertureMeasures:
-    """Measure one opening.
+@dataclass(frozen=True)
+class Measure:
+    """`compute` gives None where the measure does not apply. One whose unit is % gives a share from 0 to 1.
 
-    >>> aperture_measures(Opening(np.array([0.0]), np.array([30.0]), np.array([10.0]))).equivalent_square_mm
-    15.0
+    `short` heads a column or a tile, where the label is too long.
     """
-    left, right, heights = opening
-    widths, is_open = opening.width_mm, opening.is_open
-    if not is_open.any():
-        return ApertureMeasures(0.0, 0.0, None, None, 0.0)
-    shared = np.maximum(0, np.minimum(right[1:], right[:-1]) - np.maximum(left[1:], left[:-1]))
-    area = float(widths @ heights)
-    perimeter = 2 * float(widths.sum() + heights.sum() - shared.sum())
-    tallest = max(sum(run) for _, run in groupby(heights.tolist(), key=bool))
-    return ApertureMeasures(area, perimeter, 4 * area / perimeter, float(widths[is_open].min()), tallest)
+
+    key: str
+    label: str
+    tip: str
+    compute: Callable[[Evaluation], Any]
+    unit: str = ""
+    decimals: int = 0
+    short: str = ""
+    tolerance: Tolerance | None = None
+
+    @property
+    def heading(self) -> str:
+        return self.short or self.label
+
+    def in_unit(self, value: float) -> float:
+        return 100 * value if self.unit == "%" else value
+
+    def text(self, value: float | None, limit: float | None = None, *, unit: bool = True) -> str:
+        """Write a value, never rounded across the limit. A mean of counts gets one decimal.
+
+        >>> MEASURES["relative_change"].text(0.10004, 10), MEASURES["segments"].text(12.5)
+        ('10.004 %', '12.5')
+        """
+        if value is None or math.isnan(value):
+            return NO_VALUE
+        if self.unit == "%":
+            return percent(value, self.decimals, limit)
+        decimals = self.decimals or int(isinstance(value, float) and not self.unit)
+        return f"{figure(value, decimals, limit)} {self.unit * unit}".rstrip()
 
 
-def leaf_travel_mm(left_mm: Floats, right_mm: Floats) -> float:
-    """Return the distance that all tips cover, given their positions (in order × pairs)."""
-    return float(np.abs(np.diff(left_mm, axis=0)).sum() + np.abs(np.diff(right_mm, axis=0)).sum())
+def _of_result(compute: Callable[[Any], Any]) -> Callable[[Evaluation], Any]:
+    return lambda it: None if it.result is None else compute(it.result)
 
 
-def tongue_and_groove(openings: Sequence[Opening], weights: Floats) -> float | None:
-    """Return the share of the fluence along the seams between rows that is lost under tongue or groove.
-
-    A seam is lit only while the rows on both sides are open. It could get the smaller of their two totals.
-    """
-    if not openings:
-        return None
-    left, right, _ = np.array(openings).transpose(1, 2, 0)
-    possible = lit = 0.0
-    for row in range(len(left) - 1):
-        pair = slice(row, row + 2)
-        # Between two tips both totals are constant, so a sweep over the sorted tips integrates exactly.
-        tips = np.concatenate([left[row], right[row], left[row + 1], right[row + 1]])
-        order, jumps, none = np.argsort(tips), np.concatenate([weights, -weights]), np.zeros(2 * len(weights))
-        above = np.cumsum(np.concatenate([jumps, none])[order])
-        below = np.cumsum(np.concatenate([none, jumps])[order])
-        possible += float(np.minimum(above, below)[:-1] @ np.diff(tips[order]))
-        lit += float(np.maximum(0, right[pair].min(axis=0) - left[pair].max(axis=0)) @ weights)
-    if possible <= 1e-9 * weights.sum():
-        return None
-    return max(0.0, round(1 - lit / possible, 12))
+def _of_segments(compute: Callable[[Any], Any]) -> Callable[[Evaluation], Any]:
+    """The first steps of the paper's method have no segments yet."""
+    return _of_result(lambda result: None if result.steps[-1].segments is None else compute(result))
 
 
-def modulation_complexity(openings: Sequence[Opening], weights: Floats) -> float | None:
-    """Return the modulation complexity score of McNiven et al.: 1 for an open rectangle, less for more."""
-    if not any(opening.is_open.any() for opening in openings):
-        return None
-    left, right, heights = np.array(openings).transpose(1, 0, 2)
-    is_open = heights > 0
-    widest = np.where(is_open, right, -np.inf).max(axis=0) - np.where(is_open, left, np.inf).min(axis=0)
-    area_shares = ((right - left) * heights).sum(axis=1) / (np.maximum(0, widest) @ heights.max(axis=0))
-    evenness = [_evenness(o.left_mm[o.is_open]) * _evenness(o.right_mm[o.is_open]) for o in openings]
-    return float(np.average(area_shares * evenness, weights=weights))
+def _of_comparison(name: str) -> Callable[[Evaluation], Any]:
+    return lambda it: it.comparison and getattr(it.comparison, name)
 
 
-def _evenness(tips_mm: Floats) -> float:
-    """Return one bank's factor of the leaf sequence variability."""
-    spread = np.ptp(tips_mm) if tips_mm.size else 0.0
-    return 1 - float(np.abs(np.diff(tips_mm)).mean() / spread) if spread > 1e-6 else 1.0
+def _residual(sign: int) -> Callable[[Evaluation], Any]:
+    return lambda it: None if it.residual is None else int((sign * it.residual).clip(min=0).sum())
+
+
+def _illegal_share(it: Evaluation) -> float | None:
+    return float(np.average(it.faults.any(axis=1), weights=it.meterset)) if it.judged and it.count else None
+
+
+def _least(key: str) -> Callable[[Evaluation], Any]:
+    """A closed aperture counts as one of no size."""
+    return lambda it: float(np.nan_to_num(it.per_aperture(key)).min()) if it.count else None
+
+
+def _table(*measures: Measure) -> dict[str, Measure]:
+    return {measure.key: measure for measure in measures}
+
+
+# Each gives an array, with a value for each aperture.
+APERTURE_MEASURES = _table(
+    Measure("area_mm2", "Area", "The open area", lambda it: shapes.area_mm2(it.strips), "mm²"),
+    Measure(
+        "perimeter_mm", "Perimeter", "The whole outline, of all pieces",
+        lambda it: shapes.perimeter_mm(it.strips), "mm", 1,
+    ),
+    Measure(
+        "equivalent_square_mm", "Equivalent square", "4 × area / perimeter",
+        lambda it: shapes.equivalent_square_mm(it.strips), "mm", 1, "Square",
+    ),
+    Measure(
+        "narrowest_mm", "Narrowest", "The least width of an open row",
+        lambda it: shapes.narrowest_mm(it.strips), "mm", 1,
+    ),
+    Measure(
+        "height_mm", "Height", "The tallest block of open rows",
+        lambda it: shapes.height_mm(it.strips), "mm", 1,
+    ),
+)  # fmt: skip
+
+MEASURES = _table(
+    Measure("rows", "Rows", "The field's leaf pairs", _of_result(lambda r: r.field.shape[0])),
+    Measure("columns", "Columns", "The field's bixels along a leaf", _of_result(lambda r: r.field.shape[1])),
+    Measure("field_sum", "Sum of the field", "The sum of all levels", _of_result(lambda r: r.field.total)),
+    Measure(
+        "total_change", "Total change", "The sum over all bixels of |desired − delivered|, in levels",
+        _of_result(lambda r: r.total_change),
+    ),
+    Measure(
+        "relative_change", "Relative total change", "The total change divided by the field's sum",
+        _of_result(lambda r: r.relative_change), "%", 1, "Of sum", Tolerance("max_change_percent", 10, 1000),
+    ),
+    Measure(
+        "lower_bound", "Lower bound", "No legal plan has a smaller total change",
+        _of_result(lambda r: r.lower_bound if r.legal else None), short="Bound",
+    ),
+    Measure("underdose", "Underdose", "The sum of what is desired and not delivered", _residual(1)),
+    Measure("overdose", "Overdose", "The sum of what is delivered and not desired", _residual(-1)),
+    Measure(
+        "segments", "Segments", "The number of apertures",
+        lambda it: it.count if it.result is None or it.result.steps[-1].segments is not None else None,
+        tolerance=Tolerance("max_segments", 30, 1_000_000),
+    ),
+    Measure(
+        "delivery_time", "Delivery time", "The sum of the segments' weights, in levels",
+        _of_segments(lambda r: r.delivery_time), short="Time",
+    ),
+    Measure(
+        "mu", "Meterset", "The sum of the apertures' MU, where the field has that scale",
+        lambda it: float(it.meterset.sum()) if it.in_mu else None, "MU", 1,
+    ),
+    Measure(
+        "illegal_segments", "Illegal apertures", "The apertures that break a rule",
+        lambda it: int(it.faults.any(axis=1).sum()) if it.judged else None, short="Illegal",
+    ),
+    Measure(
+        "illegal_share", "Meterset through illegal apertures", "Their share of the MU or of the weights",
+        _illegal_share, "%", 1, "Illegal meterset", Tolerance("max_illegal_percent", 0, 100),
+    ),
+    Measure(
+        "gamma_pass_rate", "Gamma pass rate", "On fluence, under the criteria on Check's Fluence page",
+        _of_comparison("gamma_pass_rate"), "%", 1, "Gamma passes",
+        Tolerance("min_gamma_pass_percent", 90, 100),
+    ),
+    Measure(
+        "largest_error", "Largest error in a bixel", "As a share of the desired maximum",
+        _of_comparison("largest_error"), "%", 1, "Largest error",
+        Tolerance("max_bixel_error_percent", 20, 1000),
+    ),
+    Measure(
+        "narrowest_mm", "Narrowest opening", "The least width of an open row in any aperture",
+        _least("narrowest_mm"), "mm", 1, "Narrowest",
+    ),
+    Measure(
+        "smallest_square_mm", "Smallest equivalent square", "The least 4 × area / perimeter of any aperture",
+        _least("equivalent_square_mm"), "mm", 1, "Smallest square",
+        Tolerance("min_equivalent_square_mm", 20, 1000),
+    ),
+    Measure(
+        "leaf_travel_mm", "Leaf travel", "The distance that all leaves cover together",
+        lambda it: it.leaf_travel_mm if it.count else None, "mm",
+    ),
+    Measure(
+        "tongue_and_groove", "Tongue-and-groove exposure",
+        "The share of the fluence along the seams between rows that is lost because they open in turn",
+        lambda it: shapes.tongue_and_groove(it.strips, it.meterset), "%", 1, "Tongue, groove",
+        Tolerance("max_tongue_and_groove_percent", 10, 100),
+    ),
+    Measure(
+        "modulation_complexity", "Modulation complexity score", "1 for a rectangle; less for more modulation",
+        lambda it: shapes.modulation_complexity(it.strips, it.meterset), "", 3, "Complexity",
+        Tolerance("min_modulation_complexity", 0.2, 1),
+    ),
+)  # fmt: skip
+
+# Check and the report show all but the figures that only a study of settings needs.
+CHECKED = tuple(key for key in MEASURES if key not in ("rows", "columns", "field_sum", "lower_bound"))
+
+# The measures that a user can set a tolerance on, by the tolerance's name.
+TOLERATED = {measure.tolerance.name: measure for measure in MEASURES.values() if measure.tolerance}
+SHAPE_TOLERANCE = "max_illegal_percent"  # the shape rules decide by default, and cannot be turned off

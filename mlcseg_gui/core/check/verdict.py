@@ -1,60 +1,102 @@
-"""The verdict on a field, with a reason for each tolerance."""
+"""The verdict on a delivery, with a reason for each tolerance."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from mlcseg_gui.core.check.tolerances import LIMITS, Tolerances
+from mlcseg_gui.core.check.measures import SHAPE_TOLERANCE, TOLERATED, Measure
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.words import count
 
-Outcome = Literal["pass", "fail", "not applicable"]
+Outcome = Literal["pass", "fail", "not applicable", "no limits"]
+
+OUTCOME_WORDS: dict[Outcome, str] = {
+    "pass": "Passes",
+    "fail": "Fails",
+    "not applicable": "Not applicable",
+    "no limits": "No verdict",
+}
+NO_LIMITS = "No limits have been chosen, so there is nothing to judge by."
 
 
 @dataclass(frozen=True, slots=True)
 class Reason:
-    """One tolerance, by its key in LIMITS, with the measured value in the limit's unit and a sentence."""
+    """One tolerance, by its name, with the limit in the measure's unit."""
 
     tolerance: str
-    outcome: Outcome
     value: float | None
     limit: float
-    text: str
+
+    @property
+    def measure(self) -> Measure:
+        return TOLERATED[self.tolerance]
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.value is None:
+            return "not applicable"
+        excess = self.measure.in_unit(self.value) - self.limit
+        # The allowance for rounding is relative, so that a limit of 0 lets nothing through.
+        return (
+            "pass"
+            if (excess if self.tolerance.startswith("max_") else -excess) <= 1e-9 * self.limit
+            else "fail"
+        )
+
+    @property
+    def value_text(self) -> str:
+        return "not applicable" if self.value is None else self.measure.text(self.value, self.limit)
+
+    @property
+    def limit_text(self) -> str:
+        assert self.measure.tolerance is not None
+        return f"{self.measure.tolerance.demand} {self.limit:g} {self.measure.unit}".rstrip()
+
+    @property
+    def text(self) -> str:
+        return f"{self.measure.label}: {self.value_text}; the tolerance is {self.limit_text}."
 
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
     outcome: Outcome
     summary: str
-    reasons: tuple[Reason, ...]
+    reasons: tuple[Reason, ...] = ()
+
+    @property
+    def word(self) -> str:
+        return OUTCOME_WORDS[self.outcome]
 
 
-def judge(values: Mapping[str, float | None], tolerances: Tolerances, *, empty: bool) -> Verdict:
-    """Hold each measured value against its tolerance. An `empty` field has nothing to judge."""
-    limits = {name: limit for name in LIMITS if (limit := getattr(tolerances, name)) is not None}
-    reasons = tuple(_reason(name, None if empty else values[name], limit) for name, limit in limits.items())
-    judged = [reason for reason in reasons if reason.outcome != "not applicable"]
-    if not judged:
-        summary = "The field is empty, so there is nothing to judge." if empty else "No tolerance applies."
-        return Verdict("not applicable", summary, reasons)
-    if failed := [LIMITS[reason.tolerance].label.lower() for reason in judged if reason.outcome == "fail"]:
+def judge(value_of: Callable[[str], float | None], machine: Machine, *, empty: bool) -> Verdict:
+    """Hold each measure against its tolerance. An `empty` field has nothing to judge."""
+    reasons = tuple(
+        Reason(name, None if empty else value_of(measure.key), limit)
+        for name, measure in TOLERATED.items()
+        if (limit := machine.tolerances[name]) is not None and (name != SHAPE_TOLERANCE or machine.has_limits)
+    )
+    if empty:
+        return Verdict("not applicable", "The field is empty, so there is nothing to judge.", reasons)
+    if failed := [reason.measure.label.lower() for reason in reasons if reason.outcome == "fail"]:
         return Verdict("fail", f"Out of tolerance: {', '.join(failed)}.", reasons)
-    return Verdict("pass", "Every tolerance that applies is met.", reasons)
+    if not any(reason.outcome == "pass" for reason in reasons):
+        if not machine.has_limits:
+            return Verdict("no limits", NO_LIMITS, reasons)
+        return Verdict("not applicable", "There is no aperture to judge.", reasons)
+    shapes = "" if machine.has_limits else " The shapes are not judged, since no limits have been chosen."
+    return Verdict("pass", f"Every tolerance that applies is met.{shapes}", reasons)
 
 
-def _reason(name: str, value: float | None, limit: float) -> Reason:
-    label, unit = LIMITS[name].label, f" {LIMITS[name].unit}".rstrip()
-    if value is None:
-        return Reason(name, "not applicable", None, limit, f"{label}: not applicable.")
-    upper = name.startswith("max_")
-
-    def meets(number: float) -> bool:
-        # The slack is relative, so that a limit of 0 lets nothing through.
-        return (number - limit if upper else limit - number) <= 1e-9 * limit
-
-    met = meets(value)
-    # Rounding must not carry the value that is shown across its limit.
-    rounded = (float(f"{value:.{digits}g}") for digits in range(3, 18))
-    shown = value if isinstance(value, int) else next(number for number in rounded if meets(number) == met)
-    demand = f"at most {limit:g}{unit} is allowed" if upper else f"at least {limit:g}{unit} is required"
-    return Reason(name, "pass" if met else "fail", value, limit, f"{label}: {shown:.12g}{unit}; {demand}.")
+def overall(verdicts: Sequence[Verdict], noun: str, skipped: int = 0) -> Verdict:
+    """Return the verdict on several beams or results, of which `skipped` more could not be judged."""
+    outcomes, left_out = (
+        [each.outcome for each in verdicts],
+        f" Not judged: {count(skipped, noun)}." * bool(skipped),
+    )
+    if failed := outcomes.count("fail"):
+        return Verdict("fail", f"{failed:,} of {count(len(outcomes), noun)} out of tolerance.{left_out}")
+    if passed := outcomes.count("pass"):
+        return Verdict("pass", f"{passed:,} of {count(len(outcomes), noun)} within tolerance.{left_out}")
+    return Verdict(outcomes[0], verdicts[0].summary + left_out)

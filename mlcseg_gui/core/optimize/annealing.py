@@ -11,7 +11,7 @@ from collections.abc import Generator, Iterator
 
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.lanes import Lane, until
-from mlcseg_gui.core.optimize.problem import Plan, areas
+from mlcseg_gui.core.optimize.problem import PlanArrays, areas
 from mlcseg_gui.core.optimize.thinning import merge_closest, thin, thinning_work
 
 COLD, WARM, HOT = 0.12, 0.3, 0.6
@@ -23,7 +23,7 @@ _KICKS, _KICK_HEAT = 12, 0.3
 _LARGE = 1000  # bixels, from which a fresh plan takes too long to grow
 
 
-def wander(lane: Lane, start: Plan) -> Iterator[float]:
+def wander(lane: Lane, start: PlanArrays) -> Iterator[float]:
     """Lower the total change until it is proved least or the work is nearly done, then save segments."""
     reserve = min(_THINNING_SHARE * lane.work_left, thinning_work(lane))
 
@@ -35,12 +35,12 @@ def wander(lane: Lane, start: Plan) -> Iterator[float]:
     yield from until(lambda: lane.standing.proved, _runs(lane, lane.standing.plan, 0))  # with what is left
 
 
-def is_tight(lane: Lane, plan: Plan) -> bool:
+def is_tight(lane: Lane, plan: PlanArrays) -> bool:
     """Say whether the budget of segments binds. Then weights are large, and hard to change once cool."""
     return len(plan.weights) >= lane.limits.max_segments
 
 
-def cool(lane: Lane, plan: Plan, work: float, hot: float) -> Generator[float, None, Plan]:
+def cool(lane: Lane, plan: PlanArrays, work: float, hot: float) -> Generator[float, None, PlanArrays]:
     """Anneal a plan, offering it whenever it leads. Return the best that it became."""
     chain, unit, unoffered = Chain(plan, lane.limits, lane.random), _typical_weight(lane), 0.0
     frozen = COLD * unit
@@ -67,7 +67,7 @@ def _melting_point(lane: Lane) -> float:
     return HOT * (1.7 if is_tight(lane, plan) else 1) * max(1, area / 50) ** 0.6
 
 
-def _runs(lane: Lane, start: Plan, reserve: float) -> Iterator[float]:
+def _runs(lane: Lane, start: PlanArrays, reserve: float) -> Iterator[float]:
     """Reheat the best plan for longer and longer. Under a tight budget, restart and kick instead."""
     size, total, work = lane.target.size, lane.work_left, float(FIRST_WORK)
 
@@ -86,7 +86,7 @@ def _runs(lane: Lane, start: Plan, reserve: float) -> Iterator[float]:
             yield from cool(lane, best, fitting(work), hot)
             continue
         if lane.work_left > _LATE_SHARE * total:
-            fresh = Plan.of_segments(lane.target, ()) if size < _LARGE else best
+            fresh = PlanArrays.of_segments(lane.target, ()) if size < _LARGE else best
             best = yield from cool(lane, fresh, fitting(_RESTART_WORK), hot * lane.random.uniform(0.7, 1.3))
         if best.total_change <= 1.015 * lane.standing.plan.total_change:  # near enough to be worth kicking
             for _ in range(_KICKS):
@@ -95,7 +95,7 @@ def _runs(lane: Lane, start: Plan, reserve: float) -> Iterator[float]:
                     best = kicked
 
 
-def _kicked(lane: Lane, plan: Plan) -> Plan:
+def _kicked(lane: Lane, plan: PlanArrays) -> PlanArrays:
     """Return the plan with other weights, which a cool chain would not find for itself."""
     if len(plan.weights) < 2:
         return plan
@@ -112,4 +112,4 @@ def _kicked(lane: Lane, plan: Plan) -> Plan:
     elif weights.sum() + amount <= lane.limits.max_time:
         weights[winner] += amount
     weights[weights < lane.limits.min_weight] = 0
-    return Plan.of(plan.target, plan.edges, weights)
+    return PlanArrays.of(plan.target, plan.edges, weights)

@@ -14,11 +14,11 @@ from mlcseg_gui.core.optimize.automaton import Automaton
 from mlcseg_gui.core.optimize.best_segment import BestSegments
 from mlcseg_gui.core.optimize.generation import SLACK, Generation
 from mlcseg_gui.core.optimize.master import Master
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Limits, Plan, closed_edges
+from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Limits, PlanArrays, closed_edges
 
 
 def band_bound(
-    plan: Plan, limits: Limits, automaton: Automaton, height: int, random: np.random.Generator
+    plan: PlanArrays, limits: Limits, automaton: Automaton, height: int, random: np.random.Generator
 ) -> Generator[float, None, int]:
     """Return the bound from bands of `height` rows, seeded with the plan's segments. Yields work."""
     rows, total = len(plan.target), 0

@@ -7,8 +7,8 @@ from copy import deepcopy
 
 import numpy as np
 
-from mlcseg_gui.core.optimize.moves import CHANGE, COUNT, TIME, State, anneal
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Edges, Limits, Plan, Score, closed_edges
+from mlcseg_gui.core.optimize.moves import CHANGE, COUNT, TIME, SearchState, anneal
+from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Edges, Limits, PlanArrays, Score, closed_edges
 
 _SLICE_US = 10_000  # one call of the compiled code, which cannot be interrupted
 
@@ -16,7 +16,7 @@ _SLICE_US = 10_000  # one call of the compiled code, which cannot be interrupted
 class Chain:
     """A plan that wanders under random moves, and the best that it has been."""
 
-    def __init__(self, start: Plan, limits: Limits, random: np.random.Generator) -> None:
+    def __init__(self, start: PlanArrays, limits: Limits, random: np.random.Generator) -> None:
         self._target, self._limits = start.target, limits
         rows, count = len(start.target), len(start.weights)
         places = min(limits.max_segments, count + count // 2 + rows * (2 + int(start.target.max()) // 4)) + 1
@@ -28,7 +28,7 @@ class Chain:
         totals[[CHANGE, COUNT, TIME]] = start.score
         residual, saved = np.pad(start.residual, ((1, 1), (0, 0))), np.zeros(rows + 2, dtype=np.int16)
         seed = random.integers(1 << 63, size=1, dtype=np.uint64)
-        self._now = State(edges, weights, tops, ends, residual, totals, seed, saved)
+        self._now = SearchState(edges, weights, tops, ends, residual, totals, seed, saved)
         self._best = deepcopy(self._now)
 
     def cool(self, work: float, hot: float, cold: float, fee: float = 0.0) -> Iterator[float]:
@@ -46,15 +46,15 @@ class Chain:
         change, count, time = self._best.totals[[CHANGE, COUNT, TIME]].tolist()
         return change, count, time
 
-    def best(self) -> Plan:
+    def best(self) -> PlanArrays:
         return self._plan(self._best)
 
-    def now(self) -> Plan:
+    def now(self) -> PlanArrays:
         return self._plan(self._now)
 
     def shapes(self) -> Edges:
         return self._now.edges[: self._now.totals[COUNT]].copy()
 
-    def _plan(self, state: State) -> Plan:
+    def _plan(self, state: SearchState) -> PlanArrays:
         count = state.totals[COUNT]
-        return Plan.of(self._target, state.edges[:count], state.weights[:count])
+        return PlanArrays.of(self._target, state.edges[:count], state.weights[:count])

@@ -10,7 +10,7 @@ from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.optimize.fitting import fitted
 from mlcseg_gui.core.optimize.lanes import Effort
 from mlcseg_gui.core.optimize.pipeline import first_standing, warm_up
-from mlcseg_gui.core.optimize.problem import Limits, Plan
+from mlcseg_gui.core.optimize.problem import Limits, PlanArrays
 from mlcseg_gui.core.optimize.record import Record
 from mlcseg_gui.core.optimize.search import default_work, search
 from mlcseg_gui.core.options import Budget, Options
@@ -37,7 +37,7 @@ def segment_curve(
     limits = Limits.of(constraints, Budget())
     first = first_standing(paper, limits, quiet)
     free = search(first, first.plan, limits, seed, Effort(work * _BOUND_SHARE), quiet)
-    standing = free._replace(plan=Plan.of_segments(field.matrix, ()))
+    standing = free._replace(plan=PlanArrays.of_segments(field.matrix, ()))
     for done, budget in enumerate(budgets, 1):
         monitor.checkpoint(done / (len(budgets) + 1))
         limits = Limits.of(constraints, budget)

@@ -11,14 +11,23 @@ from numpy.typing import NDArray
 
 from mlcseg_gui.core.optimize.generation import SLACK, Generation
 from mlcseg_gui.core.optimize.master import Master
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits, Plan, areas, delivered_by
+from mlcseg_gui.core.optimize.problem import (
+    CLOSED,
+    LEFT,
+    RIGHT,
+    Edges,
+    Limits,
+    PlanArrays,
+    areas,
+    delivered_by,
+)
 
 _RETRIES = 2
 
 
 def dive(
     solved: Generation, limits: Limits, bound: int, random: np.random.Generator
-) -> Generator[float, None, Plan]:
+) -> Generator[float, None, PlanArrays]:
     """Fix the whole weights, or else round one up, solve for the rest, and so on. Yields work.
 
     A rounding that puts the goal out of reach is taken back in favour of another, a few times. The plan
@@ -60,15 +69,15 @@ def dive(
             yield from generation.run(decided)
         fixed_edges.append(edges)
         fixed_weights.append(whole)
-    return Plan.of(root.target, np.concatenate(fixed_edges), np.concatenate(fixed_weights))
+    return PlanArrays.of(root.target, np.concatenate(fixed_edges), np.concatenate(fixed_weights))
 
 
-def rounded(master: Master, limits: Limits, random: np.random.Generator) -> Plan:
+def rounded(master: Master, limits: Limits, random: np.random.Generator) -> PlanArrays:
     """Round the running sum of the weights, with like segments next to each other. Crude, but instant."""
     edges, weights = _usable(master, limits)
     order = np.lexsort(np.where(edges[:, :1] == CLOSED, 0, edges).sum(axis=2).T)
     whole = np.diff(np.floor(weights[order].cumsum() + random.random()), prepend=0).astype(np.int64)
-    return Plan.of(master.target, edges[order], whole)
+    return PlanArrays.of(master.target, edges[order], whole)
 
 
 def _usable(master: Master, limits: Limits) -> tuple[Edges, NDArray[np.float64]]:

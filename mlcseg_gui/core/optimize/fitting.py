@@ -6,10 +6,10 @@ import numpy as np
 
 from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.optimize.compiled import kernel
-from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, Edges, Limits, Plan, areas
+from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, Edges, Limits, PlanArrays, areas
 
 
-def fitted(plan: Plan, limits: Limits) -> Plan:
+def fitted(plan: PlanArrays, limits: Limits) -> PlanArrays:
     """Keep the segments that deliver most, as far as the budget allows, and no weight that buys nothing.
 
     A plan within the budget loses only the latter, so it gets no worse.
@@ -21,10 +21,10 @@ def fitted(plan: Plan, limits: Limits) -> Plan:
     weights[order] = np.diff(np.minimum(plan.weights[order].cumsum(), limits.max_time), prepend=0)
     weights[weights < limits.min_weight] = 0
     if (weights != plan.weights).any():
-        plan = Plan.of(plan.target, plan.edges, weights)
+        plan = PlanArrays.of(plan.target, plan.edges, weights)
     weights = plan.weights.copy()
     _lighten(plan.edges, weights, plan.residual.copy(), limits.min_weight)
-    return Plan.of(plan.target, plan.edges, weights) if (weights != plan.weights).any() else plan
+    return PlanArrays.of(plan.target, plan.edges, weights) if (weights != plan.weights).any() else plan
 
 
 @kernel

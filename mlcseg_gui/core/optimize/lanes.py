@@ -17,7 +17,7 @@ import numpy as np
 
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.optimize.fitting import fitted
-from mlcseg_gui.core.optimize.problem import Limits, Plan
+from mlcseg_gui.core.optimize.problem import Limits, PlanArrays
 
 ROUND_US = 50_000
 _POLL_SECONDS = 0.02
@@ -26,7 +26,7 @@ _POLL_SECONDS = 0.02
 class Standing(NamedTuple):
     """The best plan and the best bound."""
 
-    plan: Plan
+    plan: PlanArrays
     bound: int
     bound_kind: Literal["rows", "columns"]
 
@@ -34,7 +34,7 @@ class Standing(NamedTuple):
     def proved(self) -> bool:
         return self.plan.total_change <= self.bound
 
-    def with_plan(self, plan: Plan) -> Standing:
+    def with_plan(self, plan: PlanArrays) -> Standing:
         return self._replace(plan=plan) if plan.score < self.plan.score else self
 
     def with_bound(self, bound: int, kind: Literal["rows", "columns"]) -> Standing:
@@ -50,7 +50,7 @@ class Lane:
         self.target = standing.plan.target
         self.work_left = 0.0
 
-    def offer(self, plan: Plan) -> Plan:
+    def offer(self, plan: PlanArrays) -> PlanArrays:
         """Put forward a legal plan, cut down to the budget, and return it so."""
         plan = fitted(plan, self.limits)
         self.standing = self.standing.with_plan(plan)

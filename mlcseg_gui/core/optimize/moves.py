@@ -29,7 +29,7 @@ _EXPONENTIAL = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
 _STEPS = np.array([1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 2, -2, 2, -2, 3, -3])
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     """A plan under change. Its segments fill the first `totals[COUNT]` places of the arrays."""
 
     edges: Edges
@@ -43,14 +43,14 @@ class State(NamedTuple):
 
 
 @helper
-def _below(s: State, limit: int) -> int:
+def _below(s: SearchState, limit: int) -> int:
     """Draw from 0 to limit - 1, with the high bits of a linear congruential generator."""
     s.random[0] = s.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return (_wide(s.random[0] >> np.uint64(33)) * limit) >> 31
 
 
 @helper
-def _price(s: State, row: int, start: int, stop: int, weight: int) -> int:
+def _price(s: SearchState, row: int, start: int, stop: int, weight: int) -> int:
     """Return the rise in total change from adding `weight` to a run of bixels."""
     s.totals[WORK] += _ROW_NS + (max(0, stop - start) >> 1)
     rise = 0
@@ -62,7 +62,7 @@ def _price(s: State, row: int, start: int, stop: int, weight: int) -> int:
 
 
 @helper
-def _add(s: State, row: int, start: int, stop: int, weight: int) -> int:
+def _add(s: SearchState, row: int, start: int, stop: int, weight: int) -> int:
     """Add `weight` to a run of bixels, and return the rise in total change."""
     rise = _price(s, row, start, stop, weight)
     while start < stop:
@@ -73,7 +73,7 @@ def _add(s: State, row: int, start: int, stop: int, weight: int) -> int:
 
 
 @helper
-def _add_rows(s: State, k: int, first: int, end: int, weight: int) -> int:
+def _add_rows(s: SearchState, k: int, first: int, end: int, weight: int) -> int:
     rise = 0
     for row in range(first, end):
         rise += _add(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
@@ -81,7 +81,7 @@ def _add_rows(s: State, k: int, first: int, end: int, weight: int) -> int:
 
 
 @helper
-def _is_legal(s: State, limits: Limits, k: int, first: int, end: int) -> bool:
+def _is_legal(s: SearchState, limits: Limits, k: int, first: int, end: int) -> bool:
     """Test a segment that was legal before its rows from `first` up to `end` changed."""
     top, bottom, left, right = s.tops[k], s.ends[k], s.edges[k, LEFT], s.edges[k, RIGHT]
     if bottom - top < limits.f:
@@ -110,7 +110,7 @@ def _is_legal(s: State, limits: Limits, k: int, first: int, end: int) -> bool:
 
 
 @helper
-def _shift_leaves(s: State, limits: Limits, k: int, allowance: float) -> None:
+def _shift_leaves(s: SearchState, limits: Limits, k: int, allowance: float) -> None:
     """Move one side's leaves in a block of rows: by a step, or into line with the row next to them."""
     draw = _below(s, 1 << 11)
     side, step, style = draw & 1, _STEPS[(draw >> 1) & 15], (draw >> 5) & 3
@@ -146,13 +146,13 @@ def _shift_leaves(s: State, limits: Limits, k: int, allowance: float) -> None:
 
 
 @helper
-def _set_rows(s: State, k: int, first: int, end: int, left: int, right: int) -> None:
+def _set_rows(s: SearchState, k: int, first: int, end: int, left: int, right: int) -> None:
     for row in range(first, end):
         s.edges[k, LEFT, row], s.edges[k, RIGHT, row] = left, right
 
 
 @helper
-def _grow(s: State, limits: Limits, k: int, allowance: float) -> None:
+def _grow(s: SearchState, limits: Limits, k: int, allowance: float) -> None:
     """Open rows above or below a segment, as wide as its end row or narrower."""
     draw, size, top, bottom = _below(s, 8), 1 + _below(s, limits.g2), s.tops[k], s.ends[k]
     first, model = (top - size, top) if draw & 1 else (bottom, bottom - 1)
@@ -178,7 +178,7 @@ def _grow(s: State, limits: Limits, k: int, allowance: float) -> None:
 
 
 @helper
-def _price_rows(s: State, k: int, first: int, end: int, weight: int) -> int:
+def _price_rows(s: SearchState, k: int, first: int, end: int, weight: int) -> int:
     rise = 0
     for row in range(first, end):
         rise += _price(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
@@ -186,7 +186,7 @@ def _price_rows(s: State, k: int, first: int, end: int, weight: int) -> int:
 
 
 @helper
-def _swap_rows(s: State, a: int, b: int, sides: int, first: int, end: int) -> None:
+def _swap_rows(s: SearchState, a: int, b: int, sides: int, first: int, end: int) -> None:
     """Exchange the edges of the sides whose bits are set."""
     for side in range(2):
         if sides >> side & 1:
@@ -195,7 +195,7 @@ def _swap_rows(s: State, a: int, b: int, sides: int, first: int, end: int) -> No
 
 
 @helper
-def _shrink(s: State, limits: Limits, k: int, allowance: float) -> None:
+def _shrink(s: SearchState, limits: Limits, k: int, allowance: float) -> None:
     """Close a segment's first or last rows."""
     size, top, bottom = 1 + _below(s, limits.g2), s.tops[k], s.ends[k]
     first = top if _below(s, _wide(2)) else bottom - size
@@ -213,7 +213,7 @@ def _shrink(s: State, limits: Limits, k: int, allowance: float) -> None:
 
 
 @helper
-def _remove(s: State, k: int) -> None:
+def _remove(s: SearchState, k: int) -> None:
     """Give the place of a segment that delivers nothing to the last one."""
     s.totals[COUNT] -= 1
     last = s.totals[COUNT]
@@ -223,12 +223,12 @@ def _remove(s: State, k: int) -> None:
 
 
 @helper
-def _has_room(s: State, limits: Limits) -> bool:
+def _has_room(s: SearchState, limits: Limits) -> bool:
     return s.totals[COUNT] < min(limits.max_segments, len(s.weights) - 1)  # the last place stays spare
 
 
 @helper
-def _reweigh(s: State, limits: Limits, a: int, b: int, allowance: float, fee: float) -> None:
+def _reweigh(s: SearchState, limits: Limits, a: int, b: int, allowance: float, fee: float) -> None:
     """Take weight from segment `a` and give it to `b`, where -1 stands for no segment."""
     if _below(s, s.ends[max(a, b)] - s.tops[max(a, b)]) >= 12:  # tall segments are dear to price
         return
@@ -259,7 +259,7 @@ def _reweigh(s: State, limits: Limits, a: int, b: int, allowance: float, fee: fl
 
 
 @helper
-def _split(s: State, limits: Limits, k: int) -> None:
+def _split(s: SearchState, limits: Limits, k: int) -> None:
     """Make two segments of one, at no change: both of its shape, or one of its upper and lower rows."""
     new, top, bottom, weight = s.totals[COUNT], s.tops[k], s.ends[k], s.weights[k]
     if weight >= 2 * limits.min_weight:
@@ -281,7 +281,7 @@ def _split(s: State, limits: Limits, k: int) -> None:
 
 
 @helper
-def _create(s: State, limits: Limits, allowance: float) -> None:
+def _create(s: SearchState, limits: Limits, allowance: float) -> None:
     """Add a small rectangle."""
     rows, columns = s.residual.shape[0] - 2, s.residual.shape[1]
     height = min(rows, max(limits.f, -(-limits.min_area // columns)) + _below(s, _wide(2)))
@@ -302,7 +302,7 @@ def _create(s: State, limits: Limits, allowance: float) -> None:
 
 
 @helper
-def _exchange(s: State, limits: Limits, a: int, b: int, allowance: float) -> None:
+def _exchange(s: SearchState, limits: Limits, a: int, b: int, allowance: float) -> None:
     """Let two segments exchange their tails, or a block of rows or of one side's leaves.
 
     Between equal weights this changes no bixel. It is how a plan finds room for moves that do.
@@ -342,7 +342,7 @@ def _exchange(s: State, limits: Limits, a: int, b: int, allowance: float) -> Non
 
 
 @helper
-def _trade(s: State, a: int, b: int, sides: int, row: int, surplus: int, apply: int) -> int:
+def _trade(s: SearchState, a: int, b: int, sides: int, row: int, surplus: int, apply: int) -> int:
     """Price, or make, the change in one row when `surplus` weight takes the edges of `b` for those of `a`."""
     old_left, old_right = _wide(s.edges[a, LEFT, row]), _wide(s.edges[a, RIGHT, row])
     left = _wide(s.edges[b, LEFT, row]) if sides & 1 else old_left
@@ -359,7 +359,9 @@ def _trade(s: State, a: int, b: int, sides: int, row: int, surplus: int, apply: 
 
 
 @kernel
-def anneal(s: State, best: State, limits: Limits, work_ns: int, hot: float, cold: float, fee: float) -> None:
+def anneal(
+    s: SearchState, best: SearchState, limits: Limits, work_ns: int, hot: float, cold: float, fee: float
+) -> None:
     """Try moves for `work_ns` while cooling from `hot` to `cold`, and keep the best plan seen in `best`.
 
     `fee` is what a segment counts for, in units of total change.

@@ -19,8 +19,8 @@ from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.fitting import fitted
 from mlcseg_gui.core.optimize.lanes import ROUND_US, Effort, Standing, finish
 from mlcseg_gui.core.optimize.master import Master
-from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, Plan, check_budget
-from mlcseg_gui.core.optimize.record import Record, attended
+from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, PlanArrays, check_budget
+from mlcseg_gui.core.optimize.record import Record, until_stopped
 from mlcseg_gui.core.optimize.search import default_work, search
 from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.paper import pipeline as paper_method
@@ -53,7 +53,7 @@ def warm_up() -> None:
     """Compile the kernels, or load them from the cache, by running each once."""
     target, random = np.ones((1, 1), dtype=np.int64), np.random.default_rng(0)
     limits = Limits.of(Constraints(1, 1, 1, 1, 1), Budget())
-    finish(Chain(fitted(Plan.of_segments(target, ()), limits), limits, random).cool(1, 1.0, 1.0))
+    finish(Chain(fitted(PlanArrays.of_segments(target, ()), limits), limits, random).cool(1, 1.0, 1.0))
     built = finish(automaton.build(1, limits, 0, UNLIMITED))
     assert built is not None
     pricing, master = BestSegments(built, (1, 1)), Master(target, UNLIMITED, random)
@@ -65,13 +65,13 @@ def warm_up() -> None:
 
 def first_standing(paper: Result, limits: Limits, monitor: Monitor) -> Standing:
     """Return the better of the paper's plan, cut down to the budget, and the empty one."""
-    standing = Standing(Plan.of_segments(paper.field.matrix, ()), paper.lower_bound or 0, "rows")
+    standing = Standing(PlanArrays.of_segments(paper.field.matrix, ()), paper.lower_bound or 0, "rows")
     return standing.with_plan(_legal_part(paper.segments, paper, limits, monitor))
 
 
-def _legal_part(segments: Sequence[Segment], paper: Result, limits: Limits, monitor: Monitor) -> Plan:
-    legal = (segment for segment in attended(segments, monitor) if is_legal(segment, paper.constraints))
-    return fitted(Plan.of_segments(paper.field.matrix, legal), limits)
+def _legal_part(segments: Sequence[Segment], paper: Result, limits: Limits, monitor: Monitor) -> PlanArrays:
+    legal = (segment for segment in until_stopped(segments, monitor) if is_legal(segment, paper.constraints))
+    return fitted(PlanArrays.of_segments(paper.field.matrix, legal), limits)
 
 
 def _optimize(

@@ -93,7 +93,7 @@ def delivered_by(edges: Edges, weights: Matrix, columns: int) -> Matrix:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class PlanArrays:
     """Segments of different shapes, and what they leave of the target."""
 
     target: Matrix
@@ -103,7 +103,7 @@ class Plan:
     score: Score
 
     @classmethod
-    def of(cls, target: Matrix, edges: Edges, weights: Matrix) -> Plan:
+    def of(cls, target: Matrix, edges: Edges, weights: Matrix) -> PlanArrays:
         """Make a plan from copies of the arrays, with equal shapes merged."""
         places: dict[bytes, int] = {}
         first = np.array([places.setdefault(shape.tobytes(), k) for k, shape in enumerate(edges)], dtype=int)
@@ -114,7 +114,7 @@ class Plan:
         return cls(target, edges, weights, residual, score)
 
     @classmethod
-    def of_segments(cls, target: Matrix, segments: Iterable[Segment]) -> Plan:
+    def of_segments(cls, target: Matrix, segments: Iterable[Segment]) -> PlanArrays:
         """Make a plan of connected segments."""
         shapes, weights = [closed_edges(0, len(target))], []
         for top, spans, weight in segments:

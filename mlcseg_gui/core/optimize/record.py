@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mlcseg_gui.core.errors import Stopped
+from mlcseg_gui.core.methods import OPTIMIZED
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.optimize.lanes import Standing
-from mlcseg_gui.core.optimize.problem import Plan, segments_of
+from mlcseg_gui.core.optimize.problem import PlanArrays, segments_of
 from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.result import OPTIMIZE_STEP, Event, EventKind, Result, Step
 from mlcseg_gui.core.segment import Segment
@@ -19,7 +20,7 @@ MOST_EVENTS = 12
 _ROWS_BETWEEN_LOOKS = 10_000  # of segments, between two looks at the monitor
 
 
-def attended(segments: Iterable[Segment], monitor: Monitor) -> Iterator[Segment]:
+def until_stopped(segments: Iterable[Segment], monitor: Monitor) -> Iterator[Segment]:
     """Pass the segments on, and raise Stopped when told to, unless they are so few that it hardly matters."""
     rows = 0
     for segment in segments:
@@ -43,7 +44,7 @@ class Record:
     def __init__(self, paper: Result, budget: Budget, monitor: Monitor) -> None:
         self._paper, self._budget, self._monitor = paper, budget, monitor
         self._milestones = [_Milestone(paper.segments, paper.total_change, Event("improved", 0))]
-        self._plan: Plan | None = None
+        self._plan: PlanArrays | None = None
         self.result = paper
 
     def note(self, standing: Standing) -> None:
@@ -56,16 +57,16 @@ class Record:
         events = tuple(milestone.event for milestone in self._milestones[1:])
         self.result = replace(
             self._paper,
-            method="optimized",
+            method=OPTIMIZED,
             steps=(*self._paper.steps, Step(OPTIMIZE_STEP, total_change, segments, None, events)),
             lower_bound=standing.bound,
             bound_kind=standing.bound_kind,
             budget=self._budget,
         )
 
-    def _add(self, plan: Plan) -> None:
+    def _add(self, plan: PlanArrays) -> None:
         segments = []
-        for segment in attended(segments_of(plan.edges, plan.weights), self._monitor):
+        for segment in until_stopped(segments_of(plan.edges, plan.weights), self._monitor):
             if not is_legal(segment, self._paper.constraints):
                 raise AssertionError(f"The optimiser made an illegal segment: {segment}")
             segments.append(segment)

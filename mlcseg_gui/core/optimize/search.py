@@ -10,7 +10,7 @@ from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.optimize.annealing import wander
 from mlcseg_gui.core.optimize.lanes import Effort, Lane, Standing, race, until
-from mlcseg_gui.core.optimize.problem import Limits, Plan
+from mlcseg_gui.core.optimize.problem import Limits, PlanArrays
 from mlcseg_gui.core.optimize.proving import prove
 
 
@@ -21,7 +21,7 @@ def default_work(target: Matrix) -> float:
 
 def search(
     standing: Standing,
-    start: Plan,
+    start: PlanArrays,
     limits: Limits,
     seed: int,
     effort: Effort,

@@ -8,7 +8,7 @@ import numpy as np
 
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.lanes import Lane, capped
-from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, Plan, areas
+from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, PlanArrays, areas
 
 # Work is for each bixel, in nominal microseconds.
 _DRIFT_WORK, _MEND_WORK, _MOST_WORK = 5, 12, 2500
@@ -38,7 +38,7 @@ def _attempts(lane: Lane) -> Iterator[float]:
         failures = 0 if lane.standing.plan.score < best.score else failures + 1
 
 
-def squeezed(lane: Lane, plan: Plan) -> Generator[float, None, Plan]:
+def squeezed(lane: Lane, plan: PlanArrays) -> Generator[float, None, PlanArrays]:
     """Return a plan with one segment fewer, and little more total change."""
     merged = merge_closest(plan, lane.random)
     chain = Chain(merged, lane.limits._replace(max_segments=len(merged.weights)), lane.random)
@@ -47,7 +47,7 @@ def squeezed(lane: Lane, plan: Plan) -> Generator[float, None, Plan]:
     return chain.best()
 
 
-def merge_closest(plan: Plan, random: np.random.Generator) -> Plan:
+def merge_closest(plan: PlanArrays, random: np.random.Generator) -> PlanArrays:
     """Give a segment's weight to another that is among the most like it."""
     count, sizes = len(plan.weights), areas(plan.edges)
     givers = random.permutation(count)[: 1 + _MOST_PAIRS // count]
@@ -60,4 +60,4 @@ def merge_closest(plan: Plan, random: np.random.Generator) -> Plan:
     weights = plan.weights.copy()
     weights[taker] += weights[givers[giver]]
     weights[givers[giver]] = 0
-    return Plan.of(plan.target, plan.edges, weights)
+    return PlanArrays.of(plan.target, plan.edges, weights)

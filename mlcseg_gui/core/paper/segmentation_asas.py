@@ -15,7 +15,7 @@ from mlcseg_gui.core.result import Event
 from mlcseg_gui.core.segment import Segment, Span
 
 
-class _Remainder:
+class _AdvancedRemainder:
     """What is left of B, with the running sums of Algorithm 5's benchmark along each row.
 
     A bixel scores 1 while it is positive and −1 after that.
@@ -67,7 +67,7 @@ def cut_advanced_segments(
     >>> [(event.kind, event.change) for event in events]
     [('cut', 0), ('row_abandoned', 1)]
     """
-    remainder = _Remainder(approximation)
+    remainder = _AdvancedRemainder(approximation)
     for top in range(len(approximation)):
         while remainder.positive[top]:
             checkpoint(top / len(approximation))
@@ -84,7 +84,7 @@ def cut_advanced_segments(
             yield Event("padded" if changes else "cut", sum(changes), after=(segment,))
 
 
-def _grow(remainder: _Remainder, top: int, constraints: Constraints) -> list[Span]:
+def _grow(remainder: _AdvancedRemainder, top: int, constraints: Constraints) -> list[Span]:
     """Return the rows of the segment that starts at `top`, or none if that row stays closed."""
     rows, g2 = len(remainder.rows), constraints.g2
     unavoidable = Unavoidable(constraints)

@@ -1,40 +1,86 @@
-"""Auditing the beams of an opened plan."""
+"""Auditing the beams of an opened plan, for the window, the command line and the library."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
-from mlcseg_gui.core.check import Audit, Skipped, audit_beam, audit_constraints
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.verdict import Verdict, overall
+from mlcseg_gui.core.constraints import DEFAULT_SETTING, parse_setting
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.field import size_mm
+from mlcseg_gui.core.machine import SIZES, Machine
+from mlcseg_gui.core.resolve import Overrides, in_mm, resolve
+from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.dicom.source import sampled_field
 from mlcseg_gui.files.source import Sampling, Source
 
+ASSUMED_NAME = f"Setting {DEFAULT_SETTING}, assumed"
 
-def audit_plan(
-    source: Source,
-    sampling: Sampling = Sampling(),  # noqa: B008 (immutable)
-    setting: str | int | None = None,
-    *,
-    beam: int | str | None = None,
-    machine: Machine | None = None,
-    **named: int | None,
-) -> Iterator[Audit | Skipped]:
-    """Audit every beam, or the one numbered `beam`, under the rules that `audit_constraints` gives.
 
-    One of our own exports is audited on all the columns of its field, so that b_l and b_r mean what they
-    meant when it was made.
+class PlanAudit(NamedTuple):
+    """The check of each usable beam, by its key, and the user's words for the record."""
+
+    plan: Plan
+    checks: Mapping[str, Evaluation]
+    label: str = ""
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall([check.verdict for check in self.checks.values()], "beam", len(self.plan.skipped))
+
+
+def audited_plan(source: Source) -> tuple[Plan, Machine]:
+    """Return the plan of an RT Plan or of a workspace, and the machine that was stored with it."""
+    stored = source.entries[0].stored
+    if plan := source.plan or (stored and stored.plan):
+        return plan, stored.machine if stored and stored.machine else Machine()
+    if stored is not None and stored.field.from_plan:
+        raise InputError(
+            "This file holds a beam's fluence, but not the plan's own apertures, which only a workspace of "
+            "version 2 or later keeps. Audit the RT Plan itself."
+        )
+    raise InputError(
+        "This is no DICOM RT Plan, so it has no apertures of its own. "
+        "Give a plan, or segment this file with mlcseg segment."
+    )
+
+
+def chosen_beams(plan: Plan, beam: int | str | None) -> Plan:
+    """Return the plan with only that beam, or with all. To audit nothing is an error, not a pass."""
+    if beam is not None:
+        if (key := str(beam)) not in plan.problems:
+            raise InputError(f"There is no beam {beam}. Choose one of {', '.join(plan.problems)}.")
+        beams = {key: plan.beams[key]} if key in plan.beams else {}
+        plan = replace(plan, problems={key: plan.problems[key]}, beams=beams)
+    if not plan.beams:
+        raise InputError(f"There is nothing to audit. {' '.join(plan.skipped)} Choose another beam or plan.")
+    return plan
+
+
+def audit_beam(
+    plan: Plan, key: str, machine: Machine, given: Overrides, bixel_mm: float | None = None
+) -> Evaluation:
+    """Judge a beam in mm. Limits in bixels count in its field's grid, whose columns `bixel_mm` sets.
+
+    A minimum size that nothing gives is that of setting 442 on the beam's usual grid. One of our own exports
+    keeps all the columns of its field, so that b_l and b_r mean what they meant when it was made.
     """
-    if source.plan is None:
-        raise InputError("Only a DICOM RT Plan has apertures of its own to audit. Choose a plan.")
-    entries = [entry for entry in source.entries if beam is None or entry.key == str(beam)]
-    if not entries:
-        keys = ", ".join(entry.key for entry in source.entries)
-        raise InputError(f"The plan has no beam {beam}. Choose one of {keys}.")
-    for entry in entries:
-        if entry.problem is not None:
-            yield Skipped(int(entry.key), entry.problem)
-            continue
-        planned = source.plan.beams[entry.key]
-        field = sampled_field(planned, source.plan.checksum, sampling, keep_columns=True)
-        yield audit_beam(planned, *audit_constraints(field, setting, machine=machine, **named))
+    beam, machine = plan.beams[key], given.machine or machine
+    field = usual = sampled_field(beam, plan.checksum, Sampling(), keep_columns=True)
+    if bixel_mm is not None:
+        size_mm("bixel_mm", bixel_mm)
+        try:
+            field = sampled_field(beam, plan.checksum, Sampling(bixel_mm=bixel_mm), keep_columns=True)
+        except InputError:  # too many columns, which matters only if limits are counted in them
+            if set(given.in_bixels) - {"g2", "f"}:
+                raise
+    resolved = resolve(field, machine, given)
+    machine, sizes = resolved.machine, parse_setting(DEFAULT_SETTING)
+    assumed = {name: in_mm(p, sizes[p], usual) for p, name in SIZES.items() if getattr(machine, name) is None}
+    if "min_gap_mm" in assumed and machine.min_height_mm is not None:
+        assumed["min_gap_mm"] = min(assumed["min_gap_mm"], machine.min_height_mm)
+    name = machine.name or ASSUMED_NAME * (not machine.has_sizes)
+    return Evaluation(beam, replace(machine, name=name, **assumed), resolved.field)  # type: ignore[arg-type]

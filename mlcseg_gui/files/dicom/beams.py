@@ -7,29 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Beam, Floats
+from mlcseg_gui.core.beam import Beam
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.field import MAX_SIDE
 from mlcseg_gui.core.fluence import irradiates
 from mlcseg_gui.files.dicom.devices import Collimator, Unusable, read_collimator
 from mlcseg_gui.files.dicom.elements import damaged, items, number, numbers, text
-from mlcseg_gui.files.dicom.plan import COLUMN_EDGES, PRIVATE_CREATOR, PRIVATE_GROUP, Setup
+from mlcseg_gui.files.dicom.plan import (
+    COLUMN_EDGES,
+    KEPT_NUMBERS,
+    KEPT_TEXTS,
+    PRIVATE_CREATOR,
+    PRIVATE_GROUP,
+    Setup,
+)
 
 SMALLEST_MU = 1e-6
 _WEIGHT_SLACK = 1e-4  # of the final weight: planning systems round each weight by itself
 _MODIFIERS = {"NumberOfWedges": "wedge", "NumberOfBlocks": "block", "NumberOfCompensators": "compensator"}
-_KEPT_TEXTS = ("TreatmentMachineName", "RadiationType", "PrimaryDosimeterUnit")
-_KEPT_NUMBERS = {
-    "NominalBeamEnergy": 1,
-    "GantryAngle": 1,
-    "BeamLimitingDeviceAngle": 1,
-    "PatientSupportAngle": 1,
-    "TableTopEccentricAngle": 1,
-    "TableTopVerticalPosition": 1,
-    "TableTopLongitudinalPosition": 1,
-    "TableTopLateralPosition": 1,
-    "IsocenterPosition": 3,
-    "SourceToSurfaceDistance": 1,
-}
 
 
 def read_beam(item: Any, beam: int, metersets: list[float], position: str) -> tuple[Beam, Setup]:
@@ -75,14 +70,14 @@ def _shares(item: Any, points: list[Any], beam: int) -> Floats:
 
 
 def _setup(item: Any, points: list[Any], position: str) -> Setup:
-    kept: dict[str, str | float] = {key: str(item.get(key)) for key in _KEPT_TEXTS if item.get(key)}
+    kept: dict[str, str | float] = {key: str(item.get(key)) for key in KEPT_TEXTS if item.get(key)}
     if distance := number(item, "SourceAxisDistance"):
         kept["SourceAxisDistance"] = distance
-    first = {key: tuple(numbers(points[0], key).tolist()) for key in _KEPT_NUMBERS}
+    first = {key: tuple(numbers(points[0], key).tolist()) for key in KEPT_NUMBERS}
     angles = {angle % 360 for point in points if (angle := number(point, "GantryAngle")) is not None}
     # A full circle may be given by two control points at one angle.
     is_arc = len(angles) > 1 or text(points[0], "GantryRotationDirection") in ("CW", "CC")
-    complete = {key: values for key, values in first.items() if len(values) == _KEPT_NUMBERS[key]}
+    complete = {key: values for key, values in first.items() if len(values) == KEPT_NUMBERS[key]}
     return Setup(kept, complete, position, is_arc)
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Floats, Layer
+from mlcseg_gui.core.beam import Layer
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_SIDE, SMALLEST_BIXEL_MM
 from mlcseg_gui.files.dicom.elements import damaged, items, numbers, text

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Floats
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.errors import InputError
 
 _LARGEST = 1e12

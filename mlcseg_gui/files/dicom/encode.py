@@ -15,7 +15,8 @@ from pydicom.dataelem import RawDataElement
 from pydicom.tag import Tag
 from pydicom.uid import ImplicitVRLittleEndian, RTPlanStorage, generate_uid
 
-from mlcseg_gui.core.beam import Beam, Floats
+from mlcseg_gui.core.beam import Beam
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.core.version import __version__
 from mlcseg_gui.files.dicom.plan import COLUMN_EDGES, PRIVATE_CREATOR, PRIVATE_GROUP, Setup
@@ -31,13 +32,13 @@ _ROTATIONS = ("Gantry", "BeamLimitingDevice", "PatientSupport", "TableTopEccentr
 _PLACES = ("TableTopVertical", "TableTopLongitudinal", "TableTopLateral", "Isocenter")
 
 
-class PlannedBeam(NamedTuple):
+class ExportedBeam(NamedTuple):
     result: Result
     beam: Beam
     setup: Setup
 
 
-def encode_plan(planned: Sequence[PlannedBeam], identity: Mapping[str, str]) -> bytes:
+def encode_plan(planned: Sequence[ExportedBeam], identity: Mapping[str, str]) -> bytes:
     # What is taken over from a plan is written as it came, even where it bends the standard.
     with warnings.catch_warnings(action="ignore"), disable_value_validation():
         plan = _header([item.result for item in planned], identity)

@@ -7,41 +7,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Beam, Floats, Layer, first_row
+from mlcseg_gui.core.beam import Beam, Layer, first_row
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.leaves import leaf_edges
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.dicom.plan import Plan, Setup
-from mlcseg_gui.files.source import Entry, Source
-
-Origin = tuple[Source, Entry] | None
+from mlcseg_gui.files.source import Outgoing
 
 
-def plan_bytes(results: Sequence[Result], origins: Sequence[Origin] | None = None) -> bytes:
+def plan_bytes(items: Sequence[Outgoing]) -> bytes:
     """Return an unapproved RT Plan with a beam for each result.
 
-    A result whose origin is a plan's beam keeps that beam's machine, angles and isocentre. The patient is
+    A result from a plan's beam keeps that beam's machine, angles and isocentre. The patient is
     named only if all results come from plans of that one patient.
     """
-    from mlcseg_gui.files.dicom.encode import PlannedBeam, encode_plan
+    from mlcseg_gui.files.dicom.encode import ExportedBeam, encode_plan
 
-    if not any(result.segments for result in results):
+    if not any(item.result.segments for item in items):
         raise InputError(
             "There are no segments, and an RT Plan needs one. Relax the constraints, or save as .json."
         )
-    planned, plans = [], []
-    for result, origin in zip(results, origins or [None] * len(results), strict=True):
-        plan: Plan | None = origin[0].plan if origin else None
-        if origin and plan:
-            beam, setup = _beam(result, plan.beams[origin[1].key]), plan.setups[origin[1].key]
+    planned = []
+    for result, plan, key, *_ in items:
+        if plan and key:
+            beam, setup = _beam(result, plan.beams[key]), plan.setups[key]
         else:
             beam, setup = _beam(result, None), Setup()
-        planned.append(PlannedBeam(result, beam, setup))
-        plans.append(plan)
+        planned.append(ExportedBeam(result, beam, setup))
     if len({item.beam.number for item in planned}) < len(planned):
         planned = [item._replace(beam=replace(item.beam, number=k)) for k, item in enumerate(planned, 1)]
-    return encode_plan(planned, _shared_identity(plans))
+    return encode_plan(planned, _shared_identity([item.plan for item in items]))
 
 
 def _shared_identity(plans: Sequence[Plan | None]) -> Mapping[str, str]:

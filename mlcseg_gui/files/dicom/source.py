@@ -30,7 +30,7 @@ def plan_source(data: bytes, checksum: str) -> Source:
     # Real plans break many rules that do not matter here, and pydicom's complaints quote the values.
     with warnings.catch_warnings(action="ignore"), disable_value_validation():
         try:
-            return _source(read_plan_dataset(data), checksum)
+            return source_of_plan(_plan(read_plan_dataset(data), checksum))
         except InputError:
             raise
         except Exception:  # pydicom parses lazily, and fails on broken data in a dozen different ways
@@ -52,36 +52,46 @@ def sampled_field(beam: Beam, checksum: str, sampling: Sampling, *, keep_columns
     )
 
 
-def _source(dataset: Any, checksum: str) -> Source:
+def source_of_plan(plan: Plan) -> Source:
+    entries = (
+        Entry(key, f"Beam {key}", partial(refuse, f"{problem} Choose another beam."), problem)
+        if problem
+        else Entry(
+            key,
+            _label(plan.beams[key], plan.setups[key]),
+            partial(sampled_field, plan.beams[key], plan.checksum),
+            needs_sampling=True,
+        )
+        for key, problem in plan.problems.items()
+    )
+    return Source("plan", tuple(entries), plan)
+
+
+def _plan(dataset: Any, checksum: str) -> Plan:
     metersets = _metersets(dataset)
     positions = {
         number(setup, "PatientSetupNumber"): text(setup, "PatientPosition")
         for setup in items(dataset, "PatientSetupSequence")
     }
-    entries: dict[str, Entry] = {}
+    problems: dict[str, str | None] = {}
     beams: dict[str, Beam] = {}
     setups: dict[str, Setup] = {}
     size = 0
     for item in items(dataset, "BeamSequence"):
         given = number(item, "BeamNumber")
-        if given is None or not given.is_integer() or (key := str(int(given))) in entries:
+        if given is None or not given.is_integer() or (key := str(int(given))) in problems:
             raise damaged("its beams do not each have a number of their own")
         position = positions.get(number(item, "ReferencedPatientSetupNumber"), "")
         try:
             beam, setup = read_beam(item, int(given), metersets[given], position)
         except Unusable as reason:
-            problem = f"Beam {key} {reason}."
-            entries[key] = Entry(
-                key, f"Beam {key}", partial(refuse, f"{problem} Choose another beam."), problem
-            )
+            problems[key] = f"Beam {key} {reason}."
             continue
         if (size := size + sum(layer.left_mm.size for layer in beam.layers)) > MAX_POSITIONS:
             raise InputError(f"The plan has more than {MAX_POSITIONS:,} leaf positions. Export fewer beams.")
-        beams[key], setups[key] = beam, setup
-        make = partial(sampled_field, beam, checksum)
-        entries[key] = Entry(key, _label(beam, setup), make, needs_sampling=True)
+        problems[key], beams[key], setups[key] = None, beam, setup
     identity = {keyword: str(dataset.get(keyword) or "") for keyword in _IDENTITY}
-    return Source("plan", tuple(entries.values()), Plan(checksum, beams, setups, identity))
+    return Plan(checksum, problems, beams, setups, identity)
 
 
 def _metersets(dataset: Any) -> dict[float | None, list[float]]:

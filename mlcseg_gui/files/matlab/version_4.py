@@ -12,7 +12,14 @@ from itertools import islice
 
 import numpy as np
 
-from mlcseg_gui.files.entries import Candidate, Origin, array_candidate, not_numbers, shape_problem, source_of
+from mlcseg_gui.files.entries import (
+    Candidate,
+    FileStamp,
+    array_candidate,
+    not_numbers,
+    shape_problem,
+    source_of,
+)
 from mlcseg_gui.files.limits import MAX_PARTS, check_parts, damaged
 from mlcseg_gui.files.matlab.version_5 import KIND
 from mlcseg_gui.files.source import Source
@@ -22,7 +29,7 @@ _PRECISIONS = ("f8", "f4", "i4", "i2", "u2", "u1")
 _TEXT, _SPARSE = 1, 2
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     try:
         candidates = list(islice(_matrices(data), MAX_PARTS + 1))
     except (ValueError, IndexError, struct.error):

@@ -17,7 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.files.entries import Candidate, Origin, array_candidate, not_numbers, shape_problem, source_of
+from mlcseg_gui.files.entries import (
+    Candidate,
+    FileStamp,
+    array_candidate,
+    not_numbers,
+    shape_problem,
+    source_of,
+)
 from mlcseg_gui.files.limits import MAX_PARTS, check_bytes, check_parts, damaged
 from mlcseg_gui.files.source import Source
 
@@ -46,7 +53,7 @@ class _Element(NamedTuple):
         return numbers
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     order = ">" if data[126:128] == b"MI" else "<"
     candidates, held = [], 0
     try:

@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from mlcseg_gui.core.constraints import PARAMETERS, Constraints
-from mlcseg_gui.core.field import MAX_LEVELS, Field, check_size
-from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.field import FARTHEST_MM, MAX_LEVELS, Field, check_size
+from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import Budget
-from mlcseg_gui.core.result import EDIT_STEP, EDITED, OPTIMIZE_STEP, PAPER_STEPS, SEQUENCE_STEP, Result, Step
+from mlcseg_gui.core.result import Result, Step
 from mlcseg_gui.files.source import Entry, Sampling, Workspace
 from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, one_of, real, typed, whole
 
-STEP_NAMES = (*PAPER_STEPS, OPTIMIZE_STEP, SEQUENCE_STEP, EDIT_STEP)
+KNOWN_STEPS = tuple(dict.fromkeys(step for method in MAKERS.values() for step in method.steps))
 MAX_WEIGHT = 10**6
-_FARTHEST_EDGE_MM = 1e6
 _QUICK_SIDE = 64
 
 
@@ -37,14 +36,14 @@ def read_field(document: dict[str, Any], name: str) -> Field:
         for key in ("x_edges_mm", "y_edges_mm")
         if key in document
     }
-    if any(abs(edge) > _FARTHEST_EDGE_MM for axis in edges.values() for edge in axis):
+    if any(abs(edge) > FARTHEST_MM for axis in edges.values() for edge in axis):
         raise Inconsistent("an edge of the field lies too far from the axis")
     matrix = read_matrix(document.get("matrix"), "matrix", MAX_LEVELS)
     field = Field.from_values(matrix, name=typed(document.get("name", name), "name", str), **edges)
     if document.get("mu_per_level") is None:
         return field
     mu_per_level = real(document["mu_per_level"], "mu_per_level", 0)
-    return replace(field, mu_per_level=mu_per_level, scale=mu_per_level)
+    return replace(field, mu_per_level=mu_per_level, scale=mu_per_level, from_plan=True)
 
 
 def read_constraints(value: Any, field: Field) -> Constraints:
@@ -60,7 +59,7 @@ def read_budget(value: Any) -> Budget:
 
 
 def read_method(document: dict[str, Any]) -> str:
-    return one_of(document.get("method"), "method", (*METHODS, EDITED))
+    return one_of(document.get("method"), "method", tuple(MAKERS))
 
 
 def checked_result(document: dict[str, Any], field: Field, steps: tuple[Step, ...]) -> Result:
@@ -96,7 +95,7 @@ def stored_entry(key: str, label: str, workspace: Workspace) -> Entry:
 
 
 def _is_bounded(result: Result) -> bool:
-    if result.method in METHODS and METHODS[result.method].keeps_constraints:
+    if MAKERS[result.method].keeps_constraints:
         return True
     return result.delivery_time <= (result.budget.max_delivery_time or MAX_WHOLE) and result.legal
 
@@ -132,4 +131,6 @@ def _resampled(field: Field, sampling: Sampling) -> Field:
         rounding_error=field.rounding_error / new.scale + new.rounding_error,
         notes=field.notes + notes,
         checksum=field.checksum,
+        assumed=tuple(name for name in field.assumed if getattr(sampling, name) is None),
+        from_plan=field.from_plan,
     )

@@ -13,23 +13,23 @@ from numpy.typing import NDArray
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_LEVELS, check_size
 from mlcseg_gui.core.words import count
-from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, Cell, Row, decimal_mark, is_word, value_of
+from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, TextCell, TextRow, decimal_mark, is_word, value_of
 from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_numbering, is_summary, stem
 
 Place = Callable[[int, int], str]  # names a cell in the file, from a row's number and a column
 
 
 @dataclass(frozen=True)
-class Block:
+class TextBlock:
     """The intensities, where they were found, and what was assumed."""
 
     values: NDArray[np.float64]
-    rows: Sequence[Row]
+    rows: Sequence[TextRow]
     columns: range
     notes: tuple[str, ...]
 
 
-def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None) -> Block:
+def find_block(rows: Sequence[TextRow], place: Place, usual_mark: str | None = None) -> TextBlock:
     """Read the one block of numbers in `rows`. The notes never quote a title, which may name a patient."""
     titles, body = _split(rows)
     notes = []
@@ -71,7 +71,7 @@ def find_block(rows: Sequence[Row], place: Place, usual_mark: str | None = None)
     return replace(block, notes=(*notes, *block.notes))
 
 
-def read_block(rows: Sequence[Row], columns: range, place: Place, usual_mark: str | None) -> Block:
+def read_block(rows: Sequence[TextRow], columns: range, place: Place, usual_mark: str | None) -> TextBlock:
     """Read exactly these rows and columns, or name the first cell that is no intensity."""
     check_size(len(rows), len(columns))
     mark = decimal_mark((c for row in rows for j, c in row.cells.items() if j in columns), usual_mark)
@@ -92,10 +92,10 @@ def read_block(rows: Sequence[Row], columns: range, place: Place, usual_mark: st
     if empty:
         where = f"{'the first ' * (len(empty) > 1)}at row {empty[0][0] + 1}, column {empty[0][1] + 1}"
         notes.append(f"Read {count(len(empty), 'empty cell')} as 0, {where}.")
-    return Block(values, rows, columns, tuple(notes))
+    return TextBlock(values, rows, columns, tuple(notes))
 
 
-def _split(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
+def _split(rows: Sequence[TextRow]) -> tuple[list[TextRow], list[TextRow]]:
     """Return the titles, and the rows from the first that is no title to the last that is filled."""
     filled = [k for k, row in enumerate(rows) if row.cells]
     numeric = [rows[k] for k in filled if not all(map(is_word, rows[k].cells.values()))]
@@ -107,7 +107,7 @@ def _split(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
     return [row for row in rows[:first] if row.cells], list(rows[first : filled[-1] + 1])
 
 
-def _is_title(row: Row, model: Row) -> bool:
+def _is_title(row: TextRow, model: TextRow) -> bool:
     """Tell a title, which may hold numbers, from a row of the block, which may hold a mistyped one."""
     words = sum(map(is_word, row.cells.values()))
     numbers = len(row.cells) - words
@@ -123,18 +123,20 @@ def _is_title(row: Row, model: Row) -> bool:
     return words >= numbers or row.end < model.end - 1 or words > 1
 
 
-def _with_corner(body: list[Row]) -> list[Row]:
+def _with_corner(body: list[TextRow]) -> list[TextRow]:
     """Restore the empty corner of numbered rows and columns, which aligned spaces do not mark."""
     first, *rest = body
     if first.length is None or not rest or any(row.end != first.end + 1 for row in rest):
         return body
     top, left = list(first.cells.values()), [row.cells.get(0) for row in rest]
     if len(top) > 1 and (are_axes(top, left) or (counts(top) and all(map(is_word, left)))):
-        return [Row(first.number, dict(enumerate(top, 1)), rest[0].length), *rest]
+        return [TextRow(first.number, dict(enumerate(top, 1)), rest[0].length), *rest]
     return body
 
 
-def _header(title: Row, body: Sequence[Row], columns: range) -> tuple[range, list[Cell | None] | None]:
+def _header(
+    title: TextRow, body: Sequence[TextRow], columns: range
+) -> tuple[range, list[TextCell | None] | None]:
     """Return the block's columns, and the last title's cell for each if that title is a header."""
     if len(title.cells) != title.end - title.start:
         return columns, None
@@ -156,7 +158,7 @@ def _header(title: Row, body: Sequence[Row], columns: range) -> tuple[range, lis
     return columns, [title.cells.get(column) for column in columns]
 
 
-def _is_series(row: Row) -> bool:
+def _is_series(row: TextRow) -> bool:
     """Say whether the cells are named alike, except perhaps the first, which may head the labels."""
     cells = list(row.cells.values())
     return len({stem(cell) for cell in cells[len(cells) > 2 :]}) == 1
@@ -171,11 +173,11 @@ def _ends_in_summary(values: NDArray[np.float64]) -> bool:
         )
 
 
-def _edges(rows: Sequence[Row], columns: range) -> tuple[list[Cell | None], list[Cell | None]]:
+def _edges(rows: Sequence[TextRow], columns: range) -> tuple[list[TextCell | None], list[TextCell | None]]:
     return [rows[0].cells.get(j) for j in columns], [row.cells.get(columns.start) for row in rows]
 
 
-def _check_is_field(block: Block, place: Place) -> None:
+def _check_is_field(block: TextBlock, place: Place) -> None:
     """Refuse what forms a block of numbers, but is most likely something else."""
     values, first = block.values, block.rows[0]
     alone = len(first.cells) == 1 and min(values.shape) > 2
@@ -194,7 +196,7 @@ def _check_is_field(block: Block, place: Place) -> None:
             )
 
 
-def _check_lengths(rows: Sequence[Row], columns: range, place: Place) -> None:
+def _check_lengths(rows: Sequence[TextRow], columns: range, place: Place) -> None:
     lengths = {i: row.length for i, row in enumerate(rows) if row.length is not None and row.cells}
     # Where every full row ends in a separator, a row with one separator fewer has lost a value.
     full = [length for i, length in lengths.items() if rows[i].end >= columns.stop]
@@ -219,7 +221,7 @@ def _check_lengths(rows: Sequence[Row], columns: range, place: Place) -> None:
     )
 
 
-def _fault(cell: Cell, value: float | None) -> str:
+def _fault(cell: TextCell, value: float | None) -> str:
     if value is None:
         text = str(cell)
         return f"is {text[:20] + '…' * (len(text) > 20)!r}, which is not a number"

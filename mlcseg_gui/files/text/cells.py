@@ -10,7 +10,7 @@ from functools import lru_cache
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_SIDE
 
-Cell = str | float
+TextCell = str | float
 
 # Readers stop here, which leaves room for titles and labels around the largest field.
 MAX_CELLS_A_SIDE = 2 * MAX_SIDE
@@ -34,14 +34,14 @@ _TO_PYTHON = {
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TextRow:
     """The filled cells of a line or a sheet's row, by column. `number` counts from 1, as an editor does.
 
     `length` also counts the empty cells that separators mark. It is None in a sheet, where no row is short.
     """
 
     number: int
-    cells: dict[int, Cell]
+    cells: dict[int, TextCell]
     length: int | None = None
 
     @property
@@ -53,7 +53,7 @@ class Row:
         return max(self.cells, default=-1) + 1
 
 
-def value_of(cell: Cell | None, mark: str = ".") -> float | None:
+def value_of(cell: TextCell | None, mark: str = ".") -> float | None:
     """Return the cell's number, read with the given decimal mark if it can be and with the other if not.
 
     >>> value_of("3e0"), value_of("2,5"), value_of("1,250"), value_of("1,250", ","), value_of("x")
@@ -66,12 +66,12 @@ def value_of(cell: Cell | None, mark: str = ".") -> float | None:
     return float(cell.translate(_TO_PYTHON[mark if mark in marks else marks[0]]))
 
 
-def is_word(cell: Cell | None) -> bool:
+def is_word(cell: TextCell | None) -> bool:
     """Say whether a cell could be a title or a label. NaN and its like are failed numbers, not words."""
     return isinstance(cell, str) and not _marks(cell) and not _NOT_A_NUMBER.fullmatch(cell)
 
 
-def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str:
+def decimal_mark(cells: Iterable[TextCell], usual: str | None) -> str:
     """Return the one decimal mark of a block, or refuse if its numbers can be read in two ways.
 
     `usual` is the mark that goes with the block's separator, where one does.

@@ -11,8 +11,8 @@ from itertools import islice, pairwise
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.limits import too_many
-from mlcseg_gui.files.text.block import Block, find_block
-from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, SPREADSHEET_ERROR, Cell, Row, value_of
+from mlcseg_gui.files.text.block import TextBlock, find_block
+from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, SPREADSHEET_ERROR, TextCell, TextRow, value_of
 
 _SEPARATORS = "\t;,| "  # in order of precedence; the space stands for any run of white space
 _USUAL_MARKS = {";": ",", ",": ".", " ": ".", "|": "."}
@@ -28,7 +28,7 @@ _REMARK = re.compile(rf"(?<=[\d.,;])\s*(?!{SPREADSHEET_ERROR})(?:#(?= )|[#%](?=[
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+')
 
 
-def read_delimited(text: str) -> Block:
+def read_delimited(text: str) -> TextBlock:
     declared = _DECLARATION.match(text)
     lines = list(islice(_lines(text, declared.end() if declared else 0), MAX_CELLS_A_SIDE + 1))
     if len(lines) > MAX_CELLS_A_SIDE:
@@ -97,11 +97,11 @@ def clean(cell: str) -> str:
     return cell.strip().removeprefix('="').strip("\"'“”‘’\u200b").strip()
 
 
-def _row(number: int, line: str, separator: str) -> Row | None:
+def _row(number: int, line: str, separator: str) -> TextRow | None:
     if separator not in line.strip(" ") and not line.strip(',;|\t" '):
         return None
     cells = _cells(line, separator)
-    filled: dict[int, Cell] = {column: cell for column, cell in enumerate(cells) if cell}
+    filled: dict[int, TextCell] = {column: cell for column, cell in enumerate(cells) if cell}
     if len(filled) > MAX_CELLS_A_SIDE:
         raise too_many("columns")
-    return Row(number, filled, len(cells))
+    return TextRow(number, filled, len(cells))

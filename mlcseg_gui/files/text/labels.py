@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.files.text.cells import Cell, is_word, value_of
+from mlcseg_gui.files.text.cells import TextCell, is_word, value_of
 
-Cells = Sequence[Cell | None]
+Cells = Sequence[TextCell | None]
 
 _TOO_LONG_FOR_CHANCE = 6  # cells that count upwards
 _AXIS = re.compile(
@@ -19,7 +19,7 @@ _AXIS = re.compile(
 _SUMMARY = re.compile(r"(?i)(grand |row |column )?(totals?|sum|summe|mean|average)\W*")
 
 
-def find_labels(top: Cells, left: Cells, corner: Cell | None, header: Cells | None) -> tuple[bool, bool]:
+def find_labels(top: Cells, left: Cells, corner: TextCell | None, header: Cells | None) -> tuple[bool, bool]:
     """Say whether a block's first row, and whether its first column, are labels.
 
     `top` and `left` are that row and column without their `corner`. `header` is the row of words above
@@ -88,17 +88,17 @@ def counts(cells: Cells) -> bool:
     return any(values == list(range(first, first + len(values))) for first in (0, 1))
 
 
-def is_summary(label: Cell | None) -> bool:
+def is_summary(label: TextCell | None) -> bool:
     """Say whether a label announces sums or means, which spreadsheets put after the last row or column."""
     return isinstance(label, str) and bool(_SUMMARY.fullmatch(label))
 
 
-def stem(cell: Cell | None) -> str:
+def stem(cell: TextCell | None) -> str:
     """Return what the labels of a series share: "c" for c1 and c2, and nothing for A and B."""
     return re.sub(r"[-+−\d.,\s]+|^[A-Z]{1,2}$|^[a-z]$", "", str(cell))
 
 
-def _are_labels(numbers: Cells, corner: Cell | None, words: Cells, line: str) -> bool:
+def _are_labels(numbers: Cells, corner: TextCell | None, words: Cells, line: str) -> bool:
     """Judge the first row or column by its own label, `corner`, among the `words` that label the others."""
     if corner is None:
         return True

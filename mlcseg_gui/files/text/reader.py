@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mlcseg_gui.files.entries import Origin, matrix_entry
+from mlcseg_gui.files.entries import FileStamp, matrix_entry
 from mlcseg_gui.files.source import Source
 from mlcseg_gui.files.text.brackets import MAX_CHARACTERS, read_brackets
 from mlcseg_gui.files.text.console import join_pages, take_factor, without_prompts
@@ -12,7 +12,7 @@ from mlcseg_gui.files.text.decoding import decode
 from mlcseg_gui.files.text.delimited import read_delimited
 
 
-def read(data: bytes, origin: Origin) -> Source:
+def read(data: bytes, origin: FileStamp) -> Source:
     text, factor = decode(data), 1.0
     if len(text) <= MAX_CHARACTERS:  # only padding makes a text longer, and no console prints that
         text, factor = take_factor(without_prompts(text))

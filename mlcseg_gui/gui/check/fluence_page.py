@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from mlcseg_gui.core.check import Region
+from mlcseg_gui.core.check.comparison import Comparison, Region
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.check import words
+from mlcseg_gui.core.words import count, percent
 from mlcseg_gui.gui.check.fluence_parts import Histogram, OutlinedMap
 from mlcseg_gui.gui.check.number_boxes import ToleranceControl
 from mlcseg_gui.gui.check.two_line_list import Lines, TwoLineList
@@ -23,12 +25,9 @@ from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import card, column, heading, label, row, splitter, tooltip
 from mlcseg_gui.model.check.checker import Checker
-from mlcseg_gui.model.check.findings import Findings
 
 FLUENCE = "This is fluence, not dose: there is no scatter, no leakage and no output factor."
-ROUNDING = (
-    "This is fluence, not dose. The field is this beam's own, so the residual is only its rounding to levels."
-)
+NO_DESIRED = "A plan holds no desired fluence to compare its own apertures with. Choose the subject Result."
 EMPTY = "Not applicable: the field is empty."
 CRITERIA = {
     "gamma_dose_percent": ("Within", "The difference that gamma allows, as a share of the desired maximum"),
@@ -42,6 +41,12 @@ BLUR = (
     "A Gaussian of this standard deviation stands for the penumbra. It changes neither gamma nor the verdict."
 )
 BIXELS_IN_SIGHT = 32  # a click on a region zooms a field that has more than these along a side
+
+
+class Compared(NamedTuple):
+    evaluation: Evaluation
+    field: Field
+    comparison: Comparison
 
 
 class FluencePage(QWidget):
@@ -73,11 +78,18 @@ class FluencePage(QWidget):
         pointer.moved.connect(self._show_profiles)
         pointer.chose.connect(self._show_region)
 
+    @property
+    def _compared(self) -> Compared | None:
+        evaluation = self._checker.result
+        if evaluation is None or evaluation.comparison is None:
+            return None
+        return Compared(evaluation, evaluation.field, evaluation.comparison)
+
     def go_to_region(self, index: int) -> None:
-        if (findings := self._checker.result) is None or index >= len(self.regions.all):
+        if (compared := self._compared) is None or index >= len(self.regions.all):
             return
         region, pointer = self.regions.all[index][1], self._checker.pointer
-        pointer.zoom(_around(region, findings.field))
+        pointer.zoom(_around(region, compared.field))
         pointer.choose(region.worst)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -109,16 +121,16 @@ class FluencePage(QWidget):
     def _show(self) -> None:
         if not self.isVisible():
             return
-        findings, theme = self._checker.result, appearance.theme
-        self.regions.load(findings)
+        compared, theme = self._compared, appearance.theme
+        self.regions.load(compared)
         self._list.setCurrentWidget(self.regions if self.regions.all else self.no_regions)
-        self.histogram.show_counts(findings.comparison.histogram if findings else ())
-        note = ROUNDING if findings and findings.only_rounding else FLUENCE
-        self.note.setText(f"{EMPTY} {note}" if findings and not findings.field.total else note)
+        self.histogram.show_counts(compared.comparison.histogram if compared else ())
+        self.note.setText(f"{EMPTY} {FLUENCE}" if compared and not compared.field.total else FLUENCE)
         for chart in (self.row_profile, self.column_profile):
-            chart.getPlotItem().setVisible(findings is not None)
-        if findings is None:
-            why, field = words.waiting(self._checker), self._checker.document.state.field
+            chart.getPlotItem().setVisible(compared is not None)
+        if compared is None:
+            why = NO_DESIRED if self._checker.side == "plan" else self._checker.waiting
+            field = self._checker.document.state.field
             for view in (self.residual, self.gamma):
                 view.show_map(Heatmap(view.accessibleName(), why, field, None, gamma_scale(theme)))
             for widget, text in (
@@ -128,56 +140,55 @@ class FluencePage(QWidget):
             ):
                 widget.setText(text)
             return
-        field = findings.field
+        field = compared.field
         self._turned = Field.from_values(field.matrix.T)  # a profile draws a row
         self.no_regions.setText("No bixel is off by more than half a level." if field.total else EMPTY)
-        self._show_residual(findings)
-        self._show_gamma(findings)
+        self._show_residual(compared)
+        self._show_gamma(compared)
         self._show_region()
         self._show_profiles()
 
-    def _show_residual(self, findings: Findings) -> None:
-        comparison, title = findings.comparison, "Residual"
-        values, subtitle = comparison.residual, f"total change {comparison.total_change:,.0f}"
+    def _show_residual(self, compared: Compared) -> None:
+        comparison, title = compared.comparison, "Residual"
+        values, subtitle = comparison.residual, f"total change {compared.evaluation.text('total_change')}"
         # The blurred map keeps the sharp one's scale, so that it shows how much is gone.
         scale = residual_scale(max(1.0, float(np.abs(values).max())), appearance.theme)
         if comparison.blurred_residual is not None:
             values, title, share = comparison.blurred_residual, "Blurred residual", comparison.surviving_share
-            subtitle = "nothing to blur" if share is None else f"{100 * share:.0f} % survives"
+            subtitle = "nothing to blur" if share is None else f"{percent(share, 0)} survives"
         numbers = comparison.blurred_residual is None
-        self.residual.show_map(Heatmap(title, subtitle, findings.field, values, scale), numbers=numbers)
+        self.residual.show_map(Heatmap(title, subtitle, compared.field, values, scale), numbers=numbers)
 
-    def _show_gamma(self, findings: Findings) -> None:
-        comparison, judged = findings.comparison, findings.comparison.gamma_judged
+    def _show_gamma(self, compared: Compared) -> None:
+        comparison, judged = compared.comparison, compared.comparison.gamma_judged
         shades, subtitle = None, EMPTY
-        if (rate := comparison.gamma_pass_rate) is not None:
+        if comparison.gamma_pass_rate is not None:
             shades = gamma_shades(comparison.gamma, judged)
-            limit = self._checker.tolerances.min_gamma_pass_percent
             subtitle = (
-                f"{words.figure(100 * rate, 1, limit, 100)} % of {count(int(judged.sum()), 'bixel')} pass"
+                f"{compared.evaluation.text('gamma_pass_rate')} of {count(int(judged.sum()), 'bixel')} pass"
             )
         self.gamma.outlined = None if shades is None else shades > 1
-        heatmap = Heatmap("Gamma", subtitle, findings.field, shades, gamma_scale(appearance.theme))
+        heatmap = Heatmap("Gamma", subtitle, compared.field, shades, gamma_scale(appearance.theme))
         self.gamma.show_map(heatmap, numbers=False)
 
     def _show_region(self) -> None:
         """Outline the listed region that holds the chosen bixel."""
-        findings, bixel, regions = self._checker.result, self._checker.pointer.chosen, self.regions.all
-        if findings is None or not self.isVisible():
+        compared, bixel, regions = self._compared, self._checker.pointer.chosen, self.regions.all
+        if compared is None or not self.isVisible():
             return
         index = next((k for k, (_, region) in enumerate(regions) if bixel in region.bixels), None)
         self.regions.show_rows(len(regions), index)
         self.residual.outlined = (
-            None if index is None else mask_of(regions[index][1].bixels, findings.field.shape)
+            None if index is None else mask_of(regions[index][1].bixels, compared.field.shape)
         )
         self.residual.update()
 
     def _show_profiles(self) -> None:
-        findings = self._checker.result
-        if findings is None or self._turned is None or not self.isVisible():
+        compared = self._compared
+        if compared is None or self._turned is None or not self.isVisible():
             return
-        field, delivered = findings.field, findings.comparison.delivered
-        worst = divmod(int(np.abs(findings.comparison.residual).argmax()), field.shape[1])
+        field, delivered = compared.field, compared.comparison.delivered
+        worst = divmod(int(np.abs(compared.comparison.residual).argmax()), field.shape[1])
         at_row, at_column = self._checker.pointer.bixel or worst
         peak = max(1.0, float(field.matrix.max()), float(delivered.max()))
         self.row_title.setText(f"Row {at_row + 1}")
@@ -213,11 +224,11 @@ class _RegionList(TwoLineList):
         )
         self.all: list[tuple[str, Region]] = []
 
-    def load(self, findings: Findings | None) -> None:
+    def load(self, compared: Compared | None) -> None:
         self.all = []
-        if findings is not None:
-            self.all = [("underdose", region) for region in findings.comparison.underdosed]
-            self.all += [("overdose", region) for region in findings.comparison.overdosed]
+        if compared is not None:
+            self.all = [("underdose", region) for region in compared.comparison.underdosed]
+            self.all += [("overdose", region) for region in compared.comparison.overdosed]
             self.all.sort(key=lambda each: -each[1].total)
         self.show_rows(len(self.all), None)
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 
 from mlcseg_gui.gui.widgets.controls import tool_button
-from mlcseg_gui.model.storage import Memory
 
 if TYPE_CHECKING:
     from mlcseg_gui.gui.check.machine_dialog import MachineDialog
@@ -31,9 +30,6 @@ def install(window: MainWindow) -> None:
     box.head.insertWidget(box.head.indexOf(box.preset), ruler)
     window.setTabOrder(box.preset, ruler)  # first beside the preset, and then before it
     window.setTabOrder(ruler, box.preset)
-    window.storage.memories["check"] = Memory(
-        lambda: check.checker.store(), lambda stored: check.checker.restore(stored), is_work=True
-    )
 
 
 class _Check(QObject):
@@ -45,20 +41,18 @@ class _Check(QObject):
     def checker(self) -> Checker:
         from mlcseg_gui.model.check.checker import Checker
 
-        checker = Checker(self._window.document)
-        checker.tolerances_changed.connect(self._window.storage.touched)
-        return checker
+        return Checker(self._window.document)
 
     @cached_property
     def _machine_dialog(self) -> MachineDialog:
         from mlcseg_gui.gui.check.machine_dialog import MachineDialog
 
-        return MachineDialog(self._window, self.checker)
+        return MachineDialog(self._window, self._window.document)
 
     def make_view(self) -> View:
         from mlcseg_gui.gui.check.view import CheckView
 
-        return CheckView(self.checker, self.report, self._window.preferences.restore_splitters)
+        return CheckView(self._window, self.checker, self.ask_limits, self.report)
 
     def ask_limits(self) -> None:
         self._machine_dialog.ask()
@@ -66,15 +60,13 @@ class _Check(QObject):
     def report(self) -> None:
         from mlcseg_gui.gui.check.report_job import write_report
 
-        window, checker = self._window, self.checker
-        if (subject := checker.subject(checker.side)) is None:
-            window.document.activity.problem.emit("There is no result to report yet.")
+        window, document, of_plan = self._window, self._window.document, self.checker.side == "plan"
+        if not of_plan and document.result is None:
+            document.activity.problem.emit("There is no result to report yet.")
             return
-        title, suffix = (
-            ("the plan's own apertures", "-audit") if checker.side == "plan" else ("the result", "")
-        )
-        if (path := window.files.ask_where(f"Report on {title}", {".pdf": "PDF report"}, suffix)) is not None:
-            # The optimiser may have found a better plan while the dialog was open.
-            window.storage.write(
-                path, write_report, checker.subject(checker.side) or subject, checker.tolerances
-            )
+        title = "the plan's own apertures" if of_plan else "the result"
+        path = window.files.ask_where(f"Report on {title}", {".pdf": "PDF report"}, whole_plan=of_plan)
+        # Only now, since the optimiser may have found a better plan while the dialog was open.
+        subject = document.state.plan if of_plan else document.result
+        if path is not None and subject is not None:
+            window.storage.write(path, write_report, subject, document.state.machine, document.state.label)

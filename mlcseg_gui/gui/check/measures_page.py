@@ -6,8 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from mlcseg_gui.core.check import LIMITS, Tolerances
-from mlcseg_gui.gui.check import words
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import CHECKED, MEASURES, TOLERATED
+from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.words import NO_VALUE
 from mlcseg_gui.gui.check.number_boxes import ToleranceControl
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import (
@@ -15,7 +17,6 @@ from mlcseg_gui.gui.widgets.controls import (
     card,
     column,
     heading,
-    holder,
     label,
     row,
     say,
@@ -24,17 +25,14 @@ from mlcseg_gui.gui.widgets.controls import (
     tooltip,
 )
 from mlcseg_gui.model.check.checker import Checker, Side
-from mlcseg_gui.model.check.findings import Findings
+from mlcseg_gui.model.check.tables import ROLES
 
-SIDES: dict[Side, str] = {"ours": "Result", "plan": "Plan's own"}
+SIDES: dict[Side, str] = {"plan": "Plan's own", "ours": "Result"}
 ADVICE = (
-    "A field fails if it misses any tolerance that is turned on. The first values are a starting point, "
-    "not a clinical recommendation. Yours are saved with the workspace."
+    "The shape rules decide the verdict. Turn another tolerance on to make it count too: the value that it "
+    "offers is no clinical recommendation. Tolerances belong to the machine, and stay as its limits do."
 )
-OWN_FLUENCE = (
-    "A plan holds no desired fluence. The field is what this beam delivers, so total change, gamma and the "
-    "largest error do not apply to the plan's own apertures."
-)
+OWN_FLUENCE = "A plan holds no desired fluence, so total change and gamma do not apply to its own apertures."
 
 
 class MeasuresPage(QWidget):
@@ -43,19 +41,19 @@ class MeasuresPage(QWidget):
         self._checker = checker
         self.titles = {side: heading(title) for side, title in SIDES.items()}
         self.verdicts = {side: label(bold=True) for side in SIDES}
-        self.figures = {side: {key: label() for key in words.MEASURES} for side in SIDES}
+        self.figures = {side: {key: label() for key in CHECKED} for side in SIDES}
         self.tolerances = {
-            name: ToleranceControl(checker, name, words.demand(name), f"The tolerance for: {measure.label}")
-            for name, measure in words.MEASURES.items()
-            if name in LIMITS
+            name: ToleranceControl(
+                checker, name, measure.tolerance.demand, f"The tolerance for: {measure.label}"
+            )
+            for name, measure in TOLERATED.items()
+            if measure.tolerance
         }
         tip = "Go back to the first tolerances and gamma criteria"
-        self.reset = button("Reset tolerances", tip, lambda: checker.set_tolerances(Tolerances()))
-        self.rules, self.own_fluence, self.skipped = (label(wrap=True, size=0.92) for _ in range(3))
-        self._skipped = holder(column(heading("Skipped beams"), self.skipped, 8))
-        judged = heading("What is judged"), self.rules, self.own_fluence, 8
+        self.reset = button("Reset tolerances", tip, lambda: checker.document.set_tolerances(Tolerances()))
+        self.own_fluence = label(OWN_FLUENCE, wrap=True, size=0.92)
         advice = heading("Tolerances"), label(ADVICE, wrap=True, size=0.92), row(self.reset, None)
-        notes = column(self._skipped, *judged, *advice, None, margin=12)
+        notes = column(*advice, 8, self.own_fluence, None, margin=12)
         self.table = scrolled(column(self._table(), margin=12))
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         parts = (card(column(self.table)), 73), (card(column(scrolled(notes))), 27)
@@ -70,17 +68,18 @@ class MeasuresPage(QWidget):
         names = [heading("Measure"), label("Verdict", bold=True)]
         grid.addWidget(heading("Tolerance"), 0, 3, right)
         digits = self.fontMetrics().horizontalAdvance("000.0 mm") + 34
-        for key, measure in words.MEASURES.items():
-            if key in LIMITS:
-                self.tolerances[key].number.setFixedWidth(digits)
-                grid.addLayout(row(16, self.tolerances[key], gap=0), 2 * len(names), 3)
+        for measure in (MEASURES[key] for key in CHECKED):
+            if measure.tolerance:
+                control = self.tolerances[measure.tolerance.name]
+                control.number.setFixedWidth(digits)
+                grid.addLayout(row(16, control, gap=0), 2 * len(names), 3)
             names.append(label(measure.label))
             names[-1].setToolTip(tooltip(measure.tip))
         for line, (name, *figures) in enumerate(zip(names, *map(self._column, SIDES), strict=True)):
             grid.addWidget(name, 2 * line, 0)
             for place, figure in enumerate(figures, 1):
                 grid.addWidget(figure, 2 * line, place, right)
-            grid.setRowMinimumHeight(2 * line, round(2.25 * self.fontMetrics().height()))
+            grid.setRowMinimumHeight(2 * line, round(1.75 * self.fontMetrics().height()))
             grid.addWidget(_Rule(), 2 * line + 1, 0, 1, 4)
         for place in range(4):
             grid.setColumnStretch(place, 1)
@@ -91,43 +90,29 @@ class MeasuresPage(QWidget):
         return [self.titles[side], self.verdicts[side], *self.figures[side].values()]
 
     def _show(self) -> None:
-        checker = self._checker
+        checker, planned = self._checker, self._checker.document.state.plan is not None
         for side in SIDES:
-            answer = checker.result if side == checker.side else checker.answer(side)
-            self._show_side(side, answer if isinstance(answer, Findings) else None)
-        if checker.beam is None:
-            for widget in self._column("plan"):
-                widget.hide()
-        self._show_notes()
+            self._show_side(side, checker.result if side == checker.side else checker.evaluation(side))
+        for widget in (self.own_fluence, *self._column("plan")):
+            widget.setVisible(planned)
 
-    def _show_side(self, side: Side, findings: Findings | None) -> None:
-        if side == "plan" and self._checker.beam is None:
+    def _show_side(self, side: Side, evaluation: Evaluation | None) -> None:
+        if side == "plan" and self._checker.document.state.plan is None:
             return
-        self.titles[side].show()
-        tolerances = self._checker.tolerances
-        verdict = findings.verdict(tolerances) if findings else None
-        look = words.LOOKS[verdict.outcome if verdict else "not applicable"]
-        say(self.verdicts[side], look.word if verdict else "–", look.colour)
-        missed = [each.tolerance for each in verdict.reasons if each.outcome == "fail"] if verdict else []
-        for key, measure in words.MEASURES.items():
-            text = measure.text(findings, tolerances) if findings else "–"
-            role = "danger" if key in missed else "muted" if text in ("–", words.NOT_APPLICABLE) else ""
-            say(self.figures[side][key], f"missed: {text}" if key in missed else text, role)
-
-    def _show_notes(self) -> None:
-        checker, state = self._checker, self._checker.document.state
-        limits, plan = state.constraints, checker.answer("plan")
-        rules = (
-            f"Result: {words.subject_name(checker, 'ours')}, at setting {limits.setting} with "
-            f"b_l = {limits.b_l} and b_r = {limits.b_r}, on {words.grid_sentence(state.field)}."
+        verdict = evaluation and evaluation.verdict
+        say(
+            self.verdicts[side],
+            verdict.word if verdict else NO_VALUE,
+            ROLES[verdict.outcome] if verdict else "muted",
         )
-        if checker.beam is not None:
-            reach = "the same limits" if checker.overtravel else "the same setting, with no overtravel limit"
-            rules += f"\n\nPlan's own: beam {checker.beam.number}, on the same grid and at {reach}."
-        self.rules.setText(rules)
-        say(self.own_fluence, OWN_FLUENCE if isinstance(plan, Findings) and plan.only_rounding else "")
-        self._skipped.setVisible(bool(checker.skipped))
-        self.skipped.setText("\n".join(checker.skipped))
+        missed = [each.measure.key for each in verdict.reasons if each.outcome == "fail"] if verdict else []
+        for key, figure in self.figures[side].items():
+            text = evaluation.text(key) if evaluation else NO_VALUE
+            say(
+                figure,
+                "missed: " * (key in missed) + text,
+                "danger" if key in missed else "muted" * (text == NO_VALUE),
+            )
 
 
 class _Rule(QWidget):

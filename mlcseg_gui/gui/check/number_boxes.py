@@ -5,19 +5,9 @@ from __future__ import annotations
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QWidget
 
-from mlcseg_gui.core.check import LIMITS, SETTINGS
+from mlcseg_gui.core.check.tolerances import QUANTITIES
 from mlcseg_gui.gui.widgets.controls import describe, label, quietly, row
 from mlcseg_gui.model.check.checker import Checker
-
-# What a tolerance that is off by default offers when it is turned on.
-FIRST_VALUES = {
-    "max_bixel_error_percent": 20,
-    "max_segments": 30,
-    "min_equivalent_square_mm": 20,
-    "max_tongue_and_groove_percent": 10,
-    "min_modulation_complexity": 0.2,
-    "blur_mm": 3,
-}
 
 
 class NumberBox(QDoubleSpinBox):
@@ -45,12 +35,12 @@ class ToleranceControl(QWidget):
     def __init__(self, checker: Checker, name: str, words: str, tip: str) -> None:
         super().__init__()
         self._checker, self._name = checker, name
-        quantity = (LIMITS | SETTINGS)[name]
-        self._whole = name == "max_segments"
+        quantity = QUANTITIES[name]
+        self._whole = quantity.whole
         self.number = NumberBox(
             quantity.label, tip, quantity.unit, quantity.least, quantity.most, 0 if self._whole else 3
         )
-        self.number.setValue(FIRST_VALUES.get(name, quantity.least))
+        self.number.setValue(quantity.usual)
         self.number.valueChanged.connect(self._set)
         self.switch: QCheckBox | None = None
         if quantity.optional:
@@ -67,7 +57,7 @@ class ToleranceControl(QWidget):
         )
 
     def _show(self) -> None:
-        value = getattr(self._checker.tolerances, self._name)
+        value = self._checker.document.state.machine.tolerances[self._name]
         self.number.setEnabled(value is not None)
         if self.switch is not None:
             with quietly(self.switch):

@@ -4,17 +4,25 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from mlcseg_gui.core.check import Tolerances
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.atomic import write_atomically
-from mlcseg_gui.model.check.findings import PlannedBeam
+from mlcseg_gui.files.dicom.audits import PlanAudit
+from mlcseg_gui.files.dicom.plan import Plan
+from mlcseg_gui.files.dicom.source import sampled_field
+from mlcseg_gui.files.source import Sampling
 
 
-def write_report(monitor: Monitor, path: Path, subject: Result | PlannedBeam, tolerances: Tolerances) -> None:
-    from mlcseg_gui.gui.export.offscreen import ensure_application
+def write_report(monitor: Monitor, path: Path, subject: Result | Plan, machine: Machine, label: str) -> None:
     from mlcseg_gui.gui.export.report import report_pdf
 
-    ensure_application()
-    judged = subject.audit() if isinstance(subject, PlannedBeam) else subject
-    write_atomically(path, report_pdf(judged, tolerances, monitor))
+    if isinstance(subject, Result):
+        write_atomically(path, report_pdf([Evaluation(subject, machine)], label, monitor))
+        return
+    checks = {
+        key: Evaluation(beam, machine, sampled_field(beam, subject.checksum, Sampling()))
+        for key, beam in subject.beams.items()
+    }
+    write_atomically(path, report_pdf([PlanAudit(subject, checks)], label, monitor))

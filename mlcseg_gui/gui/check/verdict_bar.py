@@ -2,53 +2,67 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
-from mlcseg_gui.core.check import LIMITS, Outcome
-from mlcseg_gui.gui.check import words
+from mlcseg_gui.core.check.measures import TOLERATED
+from mlcseg_gui.core.check.verdict import OUTCOME_WORDS, Outcome, Reason
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import appearance, faded, paint_icon, scaled_font
 from mlcseg_gui.gui.widgets.controls import button, describe, row, tooltip
 from mlcseg_gui.model.check.checker import Checker
+from mlcseg_gui.model.check.tables import ROLES
 
 HEIGHT_LINES = 4.4
 MOST_TILES_BESIDE_SUMMARY = 4
+ICONS: dict[Outcome, str] = {
+    "pass": "check",
+    "fail": "warning",
+    "not applicable": "dash",
+    "no limits": "ruler",
+}
 
 
 class VerdictBar(QWidget):
     followed = Signal(str)  # the tolerance whose tile was clicked
 
-    def __init__(self, checker: Checker) -> None:
+    def __init__(self, checker: Checker, ask_limits: Callable[[], None]) -> None:
         super().__init__()
         self._checker = checker
-        self.banner = _Banner()
+        self.banner = _VerdictCard()
         self.again = button("Check again", "Start the stopped work again", checker.try_again)
-        self.tiles = {name: _Tile(name) for name in LIMITS}
+        self.tiles = {name: _Tile(name) for name in TOLERATED}
+        self.set_limits = button("Set limits…", "Choose a machine, or give its limits in mm", ask_limits)
+        self.set_limits.setProperty("role", "primary")
         for name, tile in self.tiles.items():
             tile.clicked.connect(lambda _=False, name=name: self.followed.emit(name))
-        self._row = row((self.banner, 3), self.again, *((tile, 1) for tile in self.tiles.values()))
+        self._row = row(
+            (self.banner, 3), self.again, self.set_limits, *((tile, 1) for tile in self.tiles.values())
+        )
         self.setLayout(self._row)
         self.setFixedHeight(round(HEIGHT_LINES * self.fontMetrics().height()))
         checker.changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
-        checker, findings = self._checker, self._checker.result
-        subject = words.subject_name(checker, checker.side)
-        verdict = findings.verdict(checker.tolerances) if findings else None
+        checker = self._checker
+        subject, verdict = (
+            checker.subject_name(checker.side),
+            checker.result.verdict if checker.result else None,
+        )
+        self.set_limits.setVisible(not checker.document.state.machine.has_limits)
         reasons = {each.tolerance: each for each in verdict.reasons} if verdict else {}
-        self.again.setVisible(checker.hindrance is not None)
+        self.again.setVisible(bool(checker.problem))
         for name, tile in self.tiles.items():
             tile.setVisible(name in reasons)
-        if findings is None or verdict is None:
-            self.banner.show_verdict(None, subject, words.waiting(checker))
+        if verdict is None:
+            self.banner.show_verdict(None, subject, checker.waiting)
             return
         for name, reason in reasons.items():
-            value = words.MEASURES[name].text(findings, checker.tolerances)
-            limit = f"{words.demand(name)} {reason.limit:g} {LIMITS[name].unit}".rstrip()
-            self.tiles[name].show_reason(reason.outcome, value, limit, reason.text)
+            self.tiles[name].show_reason(reason)
         summary = verdict.summary
         failed = sum(reason.outcome == "fail" for reason in reasons.values())
         if failed and len(reasons) > MOST_TILES_BESIDE_SUMMARY:
@@ -57,7 +71,7 @@ class VerdictBar(QWidget):
         self.banner.show_verdict(verdict.outcome, subject, summary)
 
 
-class _Banner(QWidget):
+class _VerdictCard(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Verdict")
@@ -67,7 +81,7 @@ class _Banner(QWidget):
 
     @property
     def word(self) -> str:
-        return "No verdict yet" if self.outcome is None else words.LOOKS[self.outcome].word
+        return "No verdict yet" if self.outcome is None else OUTCOME_WORDS[self.outcome]
 
     def show_verdict(self, outcome: Outcome | None, subject: str, summary: str) -> None:
         self.outcome, self.subject, self.summary = outcome, subject, summary
@@ -76,13 +90,13 @@ class _Banner(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, look = appearance.theme, words.LOOKS[self.outcome or "not applicable"]
-        ink, judged = getattr(theme, look.colour), self.outcome in ("pass", "fail")
+        theme, outcome = appearance.theme, self.outcome or "not applicable"
+        ink, judged = getattr(theme, ROLES[outcome]), self.outcome in ("pass", "fail")
         with QPainter(self) as painter:
             line, rect = painter.fontMetrics().height(), QRectF(self.rect())
             _paint_card(painter, rect, ink if judged else theme.line, faded(ink, 0.1 * judged))
             paint_icon(
-                painter, QRectF(0.7 * line, rect.center().y() - line, 2 * line, 2 * line), look.icon, ink
+                painter, QRectF(0.7 * line, rect.center().y() - line, 2 * line, 2 * line), ICONS[outcome], ink
             )
             rect.adjust(3.3 * line, 0, -0.7 * line, 0)
             small = scaled_font(painter.font(), 0.92)
@@ -101,26 +115,26 @@ class _Banner(QWidget):
 class _Tile(QAbstractButton):
     def __init__(self, tolerance: str) -> None:
         super().__init__()
-        describe(self, LIMITS[tolerance].label, "")
-        self.setText(words.MEASURES[tolerance].short)
+        describe(self, TOLERATED[tolerance].label, "")
+        self.setText(TOLERATED[tolerance].heading)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.outcome: Outcome = "not applicable"
         self.value = self.limit = ""
 
-    def show_reason(self, outcome: Outcome, value: str, limit: str, sentence: str) -> None:
-        self.outcome, self.value, self.limit = outcome, value, limit
-        self.setAccessibleDescription(f"{words.LOOKS[outcome].word}. {sentence}")
-        self.setToolTip(tooltip(f"{sentence}\nClick to see where."))
+    def show_reason(self, reason: Reason) -> None:
+        self.outcome, self.value, self.limit = reason.outcome, reason.value_text, reason.limit_text
+        self.setAccessibleDescription(f"{OUTCOME_WORDS[reason.outcome]}. {reason.text}")
+        self.setToolTip(tooltip(f"{reason.text}\nClick to see where."))
         self.update()
 
     def sizeHint(self) -> QSize:
         return QSize(120, 60)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, look = appearance.theme, words.LOOKS[self.outcome]
-        ink = getattr(theme, look.colour)
+        theme, outcome = appearance.theme, self.outcome
+        ink = getattr(theme, ROLES[outcome])
         with QPainter(self) as painter:
             line, rect = painter.fontMetrics().height(), QRectF(self.rect())
             border = theme.accent if self.hasFocus() else ink if self.outcome == "fail" else theme.line
@@ -138,7 +152,7 @@ class _Tile(QAbstractButton):
             mark = QRectF(
                 middle.center().x() - taken / 2 - 1.2 * line, middle.center().y() - line / 2, line, line
             )
-            paint_icon(painter, mark, look.icon, ink)
+            paint_icon(painter, mark, ICONS[outcome], ink)
 
 
 def _paint_card(painter: QPainter, rect: QRectF, border: QColor, tint: QColor) -> None:

@@ -1,49 +1,55 @@
-"""The Check view: the verdict above three pages, for our result or for a plan's own apertures."""
+"""The Check view: the verdict above its pages, for our result or for a plan's own apertures."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QLineEdit, QStackedWidget, QToolButton, QWidget
 
-from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.check import aperture_table, words
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, SHAPE_TOLERANCE
+from mlcseg_gui.core.check.wording import limits_sentence
+from mlcseg_gui.core.words import figure
 from mlcseg_gui.gui.check.apertures_page import AperturesPage
+from mlcseg_gui.gui.check.beams_page import BeamsPage
 from mlcseg_gui.gui.check.fluence_page import FluencePage
 from mlcseg_gui.gui.check.measures_page import SIDES, MeasuresPage
 from mlcseg_gui.gui.check.verdict_bar import VerdictBar
 from mlcseg_gui.gui.theme import icon
-from mlcseg_gui.gui.widgets.controls import button, column, holder, label, page_tab, row
+from mlcseg_gui.gui.widgets.controls import button, card, column, describe, holder, label, page_tab, row
 from mlcseg_gui.gui.widgets.transport import playback_key
 from mlcseg_gui.gui.widgets.veil import Veil
 from mlcseg_gui.gui.widgets.view import View
+from mlcseg_gui.gui.wording import bixel_position
 from mlcseg_gui.model.check.checker import Checker
 
-Page = TypeVar("Page", bound=QWidget)
+if TYPE_CHECKING:
+    from mlcseg_gui.gui.shell.main_window import MainWindow
+
+CheckPage = TypeVar("CheckPage", bound=QWidget)
 
 PAGES = {
     "Apertures": "Each aperture with its measures and violations",
     "Fluence": "Desired against delivered: the residual, gamma and profiles",
     "Measures and tolerances": "The field's figures, and what you demand of them",
+    "All beams": "Every beam of the plan, with its verdict and its worst aperture",
 }
-APERTURES, FLUENCE, MEASURES = range(len(PAGES))
+APERTURES, FLUENCE, MEASURES, BEAMS = range(len(PAGES))
+FLUENCE_TOLERANCES = ("max_change_percent", "min_gamma_pass_percent", "max_bixel_error_percent")
 SIDE_TIPS = {"ours": "Check the result of mlcseg", "plan": "Check the apertures that the plan came with"}
 
 
 class CheckView(View):
     def __init__(
-        self, checker: Checker, report: Callable[[], None], prepare: Callable[[QWidget], None]
+        self, window: MainWindow, checker: Checker, ask_limits: Callable[[], None], report: Callable[[], None]
     ) -> None:
-        """`prepare` gives a new page its remembered layout."""
         super().__init__()
-        self._prepare = prepare
-        self.checker = checker
-        self.verdict = VerdictBar(checker)
+        self._window, self.checker = window, checker
+        self.verdict = VerdictBar(checker, ask_limits)
         self.apertures = AperturesPage(checker)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.apertures)
@@ -57,13 +63,18 @@ class CheckView(View):
             for side, name in SIDES.items()
         }
         self._sides = holder(row(label("Subject", "muted"), 4, *self.sides.values(), 8, gap=2))
-        self.skipped = button("Skipped beams", "See which, and why", partial(self.show_page, MEASURES))
-        self.report = button(
-            "Report as PDF…", "Put this verdict, the maps and all apertures on paper", report
+        self.limits = label(role="muted", wrap=True, size=0.88)
+        tip = "Your own words for the report and the workspace, such as a case number"
+        self.label = describe(
+            QLineEdit(placeholderText="Label for the record"), "Label", tip, click_focus=True
         )
+        self.label.setMaxLength(200)
+        self.label.textEdited.connect(checker.document.set_label)
+        self.report = button("Report as PDF…", "Put this verdict and all apertures on paper, to file", report)
         self.report.setIcon(icon("export"))
-        bar = row(row(*self.tabs, gap=2), None, self._sides, self.skipped, self.report)
-        self.setLayout(column(self.verdict, bar, (self.pages, 1)))
+        bar = row(row(*self.tabs, gap=2), None, self._sides)
+        record = card(row(4, (self.limits, 3), (self.label, 1), self.report, margin=6))
+        self.setLayout(column(self.verdict, bar, (self.pages, 1), record))
         self.veil = Veil(self, checker)
         self.verdict.followed.connect(self._show_trouble)
         checker.changed.connect(self._show)
@@ -78,12 +89,19 @@ class CheckView(View):
     def measures(self) -> MeasuresPage:
         return self._add_page(MeasuresPage)
 
+    @cached_property
+    def beams(self) -> BeamsPage:
+        page = self._add_page(partial(BeamsPage, choose_entry=self._window.files.choose_entry))
+        page.opened.connect(self._show_beam)
+        return page
+
     def show_page(self, index: int) -> None:
+        if index == BEAMS and self.checker.document.state.plan is None:
+            return
         if index != APERTURES and self.checker.playback.playing:
             self.checker.playback.pause()
         self.tabs[index].setChecked(True)
-        page = self.fluence if index == FLUENCE else self.measures if index == MEASURES else self.apertures
-        self.pages.setCurrentWidget(page)
+        self.pages.setCurrentWidget(getattr(self, ("apertures", "fluence", "measures", "beams")[index]))
 
     def handle_key(self, event: QKeyEvent) -> bool:
         key, on_apertures = event.key(), self.pages.currentWidget() is self.apertures
@@ -94,7 +112,7 @@ class CheckView(View):
         elif on_apertures and key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self.apertures.table.step(1 if key == Qt.Key.Key_Down else -1)
         elif key == Qt.Key.Key_Escape:
-            self.apertures.faults.choose(None)
+            self.checker.choose_violation(None)
             self.checker.pointer.reset()
         else:
             return False
@@ -106,34 +124,49 @@ class CheckView(View):
     def hideEvent(self, event: QHideEvent) -> None:
         self.checker.set_active(False)
 
-    def _add_page(self, make: Callable[[Checker], Page]) -> Page:
+    def _add_page(self, make: Callable[[Checker], CheckPage]) -> CheckPage:
         """Pages are made when first shown, since making all at once would be felt."""
         page = make(self.checker)
-        self._prepare(page)
+        self._window.preferences.restore_splitters(page)
         self.pages.addWidget(page)
         return page
 
     def _show(self) -> None:
-        checker = self.checker
-        self._sides.setVisible(checker.beam is not None)
+        checker, state = self.checker, self.checker.document.state
+        if state.plan is None and self.tabs[BEAMS].isChecked():
+            self.show_page(APERTURES)
+        for widget in (self._sides, self.tabs[BEAMS]):
+            widget.setVisible(state.plan is not None)
         self.sides[checker.side].setChecked(True)
-        self.skipped.setVisible(bool(checker.skipped))
-        self.skipped.setText(f"{count(len(checker.skipped), 'beam')} skipped")
-        self.report.setEnabled(checker.subject(checker.side) is not None)
+        checks = checker.audit.checks.values() if checker.audit else ()
+        failed = sum(check.verdict.outcome == "fail" for check in checks)
+        self.tabs[BEAMS].setText("All beams" + f": {failed} of {len(checks)} fail" * bool(failed))
+        self.limits.setText(
+            limits_sentence(state.machine, None if checker.side == "plan" else state.resolved.completed())
+        )
+        if self.label.text() != state.label:
+            self.label.setText(state.label)
+        self.report.setEnabled(checker.side == "plan" or checker.document.result is not None)
+
+    def _show_beam(self) -> None:
+        self.checker.choose_side("plan")
+        self.show_page(APERTURES)
 
     def _show_trouble(self, tolerance: str) -> None:
         """Go to where a reason of the verdict can be seen at its worst."""
-        findings, table = self.checker.result, self.apertures.table
-        if findings is None:
+        evaluation, table = self.checker.result, self.apertures.table
+        if evaluation is None or not evaluation.count:
             return
-        if tolerance in ("max_illegal_percent", "min_equivalent_square_mm"):
-            illegal = tolerance == "max_illegal_percent"
+        if tolerance == SHAPE_TOLERANCE:
             self.show_page(APERTURES)
-            table.sort_by(aperture_table.VIOLATIONS if illegal else aperture_table.SQUARE, descending=illegal)
-            table.step(-len(findings.segments))
-        elif tolerance in ("max_change_percent", "min_gamma_pass_percent", "max_bixel_error_percent"):
+            table.sort_by(table.rows.columnCount() - 1)
+            self.checker.playback.choose(evaluation.ranking[0])
+        elif tolerance == "min_equivalent_square_mm":
+            self.show_page(APERTURES)
+            table.sort_by(2 + list(APERTURE_MEASURES).index("equivalent_square_mm"))
+            table.step(-evaluation.count)
+        elif (comparison := evaluation.comparison) and tolerance in FLUENCE_TOLERANCES:
             self.show_page(FLUENCE)
-            comparison = findings.comparison
             if tolerance == "max_change_percent":
                 self.fluence.go_to_region(0)
             else:
@@ -143,24 +176,23 @@ class CheckView(View):
                     error if tolerance == "max_bixel_error_percent" else (error + 1) * (gamma == gamma.max())
                 )
                 self.checker.pointer.zoom(None)
-                self.checker.pointer.choose(divmod(int(error.argmax()), findings.field.shape[1]))
+                self.checker.pointer.choose(divmod(int(error.argmax()), evaluation.field.shape[1]))
         else:
             self.show_page(MEASURES)
 
     def _read_out(self) -> None:
-        findings, bixel = self.checker.result, self.checker.pointer.bixel
-        if findings is None or bixel is None:
+        evaluation, bixel = self.checker.result, self.checker.pointer.bixel
+        if evaluation is None or bixel is None:
             self.read_out.emit("")
             return
-        comparison = findings.comparison
-        delivered, residual = (
-            round(float(v[bixel]), 1) + 0.0 for v in (comparison.delivered, comparison.residual)
-        )
-        values = f"desired {findings.field.matrix[bixel]}, delivered {delivered:g}, residual {residual:g}"
-        gamma = f", gamma {words.figure(comparison.gamma[bixel], 2, 1)}" * bool(
-            comparison.gamma_judged[bixel]
-        )
-        self.read_out.emit(f"{words.place(findings, bixel)}   ·   {values}{gamma}".replace("-", "−"))
+        words = bixel_position(self.checker.document.state.field, *bixel)
+        if (comparison := evaluation.comparison) is not None:
+            words = (
+                f"Row {bixel[0] + 1}, column {bixel[1] + 1}   ·   {words}   ·   "
+                f"desired {evaluation.field.matrix[bixel]}, "
+                f"delivered {comparison.delivered[bixel]:g}, residual {comparison.residual[bixel]:g}"
+            ) + f", gamma {figure(comparison.gamma[bixel], 2, 1)}" * bool(comparison.gamma_judged[bixel])
+        self.read_out.emit(words.replace("-", "−"))
 
 
 def _choice(group: QButtonGroup, name: str, tip: str, choose: Callable[[], None]) -> QToolButton:

@@ -10,18 +10,20 @@ from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
+from mlcseg_gui.core.methods import MAKERS, OPTIMIZED
 from mlcseg_gui.core.study import CURVE_SEGMENTS
 from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.explore.words import HOW_TO, figures_sentence, method_name
+from mlcseg_gui.gui.explore.panel import HOW_TO
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.chart import Chart
+from mlcseg_gui.gui.wording import outline_sentence
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import Kept
+from mlcseg_gui.model.study.jobs import PackedResult
 from mlcseg_gui.model.study.one_field import CLASSIC, OneField
 
 SYMBOLS = {
-    "optimized": ("o", 7),
+    OPTIMIZED: ("o", 7),
     "paper": ("d", 14),
     "bortfeld": ("s", 9),
     "xia": ("t1", 11),
@@ -35,17 +37,21 @@ class Point(NamedTuple):
     """`segments` is the budget on the optimiser's curve, where a plan may need fewer."""
 
     segments: int
-    kept: Kept
+    packed: PackedResult
 
 
 def chart_points(one: OneField) -> list[Point]:
     outcomes = (one.outcome(one.constraints, method) for method in ("paper", *CLASSIC))
-    points = [Point(each.figures.segments, each) for each in outcomes if isinstance(each, Kept)]
-    return [Point(*point) for point in one.curve.points.items()] + points
+    points = [
+        Point(each.outline.values["segments"], each) for each in outcomes if isinstance(each, PackedResult)
+    ]
+    return [Point(*point) for point in one.curve.value.items()] + points
 
 
 def best_bound(points: list[Point]) -> int | None:
-    return max((b for point in points if (b := point.kept.figures.lower_bound) is not None), default=None)
+    return max(
+        (b for point in points if (b := point.packed.outline.values["lower_bound"]) is not None), default=None
+    )
 
 
 def paint_symbol(method: str | None, legal: bool, painter: QPainter, box: QRectF) -> None:
@@ -61,7 +67,7 @@ def paint_symbol(method: str | None, legal: bool, painter: QPainter, box: QRectF
 
 
 class CurveChart(Chart):
-    picked = Signal(Kept)
+    picked = Signal(PackedResult)
     opened = Signal()
     read_out = Signal(str)
 
@@ -86,7 +92,7 @@ class CurveChart(Chart):
 
     def place_of(self, point: Point) -> QPointF:
         """Return where a point is, in the viewport's pixels."""
-        spot = QPointF(self._x(point.segments), point.kept.figures.total_change)
+        spot = QPointF(self._x(point.segments), point.packed.outline.values["total_change"])
         return QPointF(self.mapFromScene(self.getViewBox().mapViewToScene(spot)))
 
     @property
@@ -96,7 +102,7 @@ class CurveChart(Chart):
             return None
         segments = result.budget.max_segments or len(result.segments)
         wanted = result.method, segments, result.total_change
-        return next((p for p in self.points if (p.kept.figures.method, *_position(p)) == wanted), None)
+        return next((p for p in self.points if (p.packed.outline.method, *_position(p)) == wanted), None)
 
     def redraw(self) -> None:
         theme, result = appearance.theme, self._document.result
@@ -108,17 +114,17 @@ class CurveChart(Chart):
         most = max([CURVE_SEGMENTS, *(x for x, _ in positions + ringed)])
         top = max([1, *(y for _, y in positions + ringed)])
         self._logarithmic = most > LONGEST_LINEAR_AXIS
-        traced = positions[: len(self._explorer.one.curve.points)]
+        traced = positions[: len(self._explorer.one.curve.value)]
         self.curve.setData(
             [self._x(x) for x, _ in traced],
             [y for _, y in traced],
             pen=pg.mkPen(theme.accent, width=2 * pixel),
         )
-        figures = [point.kept.figures for point in self.points]
+        outlines = [point.packed.outline for point in self.points]
         self.marks.setData(
             [
-                {"pos": (self._x(x), y), **_style(each.method, not each.illegal_segments)}
-                for (x, y), each in zip(positions, figures, strict=True)
+                {"pos": (self._x(x), y), **_style(each.method, each.legal)}
+                for (x, y), each in zip(positions, outlines, strict=True)
             ]
         )
         ring = {"size": 21, "pen": pg.mkPen(theme.text, width=1.5 * pixel), "brush": pg.mkBrush(None)}
@@ -156,7 +162,7 @@ class CurveChart(Chart):
 
     def _pick(self, point: Point) -> None:
         self.read_out.emit(_sentence(point))
-        self.picked.emit(point.kept)
+        self.picked.emit(point.packed)
 
     def _point_at(self, spot: QPointF) -> Point | None:
         # From the end, since of two marks in one place the later is drawn on top.
@@ -179,17 +185,17 @@ class CurveChart(Chart):
 
 
 def _position(point: Point) -> tuple[int, int]:
-    return point.segments, point.kept.figures.total_change
+    return point.segments, point.packed.outline.values["total_change"]
 
 
 def _style(method: str, legal: bool) -> dict[str, Any]:
     theme, (symbol, size) = appearance.theme, SYMBOLS.get(method, ("p", 11))
-    colour: QColor = theme.danger if not legal else theme.accent if method == "optimized" else theme.text
+    colour: QColor = theme.danger if not legal else theme.accent if method == OPTIMIZED else theme.text
     brush = pg.mkBrush(colour if legal else theme.panel)
     return {"symbol": symbol, "size": size, "pen": pg.mkPen(colour, width=1.4), "brush": brush}
 
 
 def _sentence(point: Point) -> str:
-    figures = point.kept.figures
-    budget = f", at most {count(point.segments, 'segment')}" if figures.method == "optimized" else ""
-    return f"{method_name(figures.method)}{budget}: {figures_sentence(figures)}"
+    outline = point.packed.outline
+    budget = f", at most {count(point.segments, 'segment')}" if outline.method == OPTIMIZED else ""
+    return f"{MAKERS[outline.method].short}{budget}: {outline_sentence(outline)}"

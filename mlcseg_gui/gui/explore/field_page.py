@@ -8,36 +8,37 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from mlcseg_gui.core.constraints import PARAMETERS, parse_setting
+from mlcseg_gui.core.methods import MAKERS, OPTIMIZED
+from mlcseg_gui.core.words import millimetres
 from mlcseg_gui.gui.explore.curve_chart import CurveChart, best_bound, paint_symbol
-from mlcseg_gui.gui.explore.panel import Title, panel
+from mlcseg_gui.gui.explore.panel import HOW_TO, Title, panel
 from mlcseg_gui.gui.explore.parameter_map import ParameterMap
-from mlcseg_gui.gui.explore.table import Column, Line, Table
-from mlcseg_gui.gui.explore.words import HOW_TO, method_name, number, percent
+from mlcseg_gui.gui.explore.table import BarColumn, BarLine, BarTable
 from mlcseg_gui.gui.widgets.controls import column, combo_box, label, row, splitter
-from mlcseg_gui.gui.wording import millimetres
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import Kept, Outcome
+from mlcseg_gui.model.study.jobs import PackedResult, Studied, studied
 from mlcseg_gui.model.study.one_field import CLASSIC
 
 SETTING_COLUMNS = (
-    Column("Setting", 5.4, left=True),
-    Column("f × g1, g2 in mm", 10.2, left=True),
-    Column("Total change", 15.5, bar=True),
-    Column("Of sum", 6.2),
-    Column("Bound", 5.7),
-    Column("Segments", 6.8),
-    Column("Time", 4.5),
+    BarColumn("Setting", 5.4, left=True),
+    BarColumn("f × g1, g2 in mm", 10.2, left=True),
+    BarColumn("Total change", 15.5, bar=True),
+    BarColumn("Of sum", 6.2),
+    BarColumn("Bound", 5.7),
+    BarColumn("Segments", 6.8),
+    BarColumn("Time", 4.5),
 )
+SETTING_MEASURES = ("total_change", "relative_change", "lower_bound", "segments", "delivery_time")
 SETTINGS_TIP = (
     "The three digits are f, g1 and g2: the least height, opening and vertical gap. Time is the sum of the "
     "weights. No legal plan is below the bound. It is the quick one, row by row; the chart's is tighter."
 )
 KEY_COLUMNS = (
-    Column("Method", 13, left=True),
-    Column("Total change", 9),
-    Column("Segments", 7.5),
-    Column("Legal", 5),
+    BarColumn("Method", 13, left=True),
+    BarColumn("Total change", 9),
+    BarColumn("Segments", 7.5),
+    BarColumn("Legal", 5),
 )
 SHORT_NAMES = {
     "b_l": "left reach",
@@ -46,21 +47,21 @@ SHORT_NAMES = {
     "g2": "vertical gap",
     "f": "height",
 }
-KEY_METHODS = ("paper", "optimized", *CLASSIC)
+KEY_METHODS = ("paper", OPTIMIZED, *CLASSIC)
 
 
 class FieldPage(QWidget):
-    picked = Signal(Kept)
+    picked = Signal(PackedResult)
     opened = Signal()
     read_out = Signal(str)
 
     def __init__(self, document: Document, explorer: Explorer) -> None:
         super().__init__()
         self._document, self._explorer = document, explorer
-        self.settings = Table("Settings", f"{SETTINGS_TIP}\n{HOW_TO}", SETTING_COLUMNS)
+        self.settings = BarTable("Settings", f"{SETTINGS_TIP}\n{HOW_TO}", SETTING_COLUMNS)
         self.map, self.chart = ParameterMap(explorer), CurveChart(document, explorer)
         tip = "The chart's marks. The optimiser's line is for as many segments as the paper's plan has."
-        self.key = Table("Methods", f"{tip}\n{HOW_TO}", KEY_COLUMNS)
+        self.key = BarTable("Methods", f"{tip}\n{HOW_TO}", KEY_COLUMNS)
         parameters = [(f"{name}, {SHORT_NAMES[name]}", name) for name in PARAMETERS]
         self.axes = [
             combo_box(way, f"The parameter that runs {way.lower()} the map", parameters)
@@ -108,8 +109,8 @@ class FieldPage(QWidget):
         if place < len(KEY_METHODS):
             self._pick(self._method_outcome(KEY_METHODS[place]))
 
-    def _pick(self, outcome: Outcome) -> None:
-        if isinstance(outcome, Kept):
+    def _pick(self, outcome: Studied) -> None:
+        if isinstance(outcome, PackedResult):
             self.picked.emit(outcome)
         else:
             self.read_out.emit(outcome or "This result is not computed yet.")
@@ -118,7 +119,14 @@ class FieldPage(QWidget):
         one = self._explorer.one
         outcomes = {setting: one.outcome(constraints) for setting, constraints in one.settings.items()}
         longest = max(
-            [1, *(each.figures.total_change for each in outcomes.values() if isinstance(each, Kept))]
+            [
+                1,
+                *(
+                    each.outline.values["total_change"]
+                    for each in outcomes.values()
+                    if isinstance(each, PackedResult)
+                ),
+            ]
         )
         lines = [self._setting_line(setting, outcome, longest) for setting, outcome in outcomes.items()]
         self.settings.show_lines(len(lines), lines.__getitem__, list(outcomes).index(one.constraints.setting))
@@ -126,7 +134,7 @@ class FieldPage(QWidget):
             f"paper's method, b_l {one.constraints.b_l}, b_r {one.constraints.b_r}; ticks: the quick bound"
         )
 
-    def _setting_line(self, setting: str, outcome: Outcome, longest: int) -> Line:
+    def _setting_line(self, setting: str, outcome: Studied, longest: int) -> BarLine:
         one, values = self._explorer.one, parse_setting(setting)
         marked, height, width = (
             setting == one.constraints.setting,
@@ -137,48 +145,49 @@ class FieldPage(QWidget):
             millimetres(mm) for mm in (values["f"] * height, values["g1"] * width, values["g2"] * height)
         )
         names = setting, f"{f} × {g1}, {g2}"
-        if not isinstance(outcome, Kept):
-            return Line(names, outcome or "", marked=marked)
-        figures = outcome.figures
-        rest = figures.lower_bound, figures.segments, figures.delivery_time
-        cells = (*names, number(figures.total_change), percent(figures.relative_change), *map(number, rest))
-        bar, tick = figures.total_change / longest, (figures.lower_bound or 0) / longest
-        return Line(cells, bar=bar, tick=tick, marked=marked, tip=f"{SETTINGS_TIP}\n{HOW_TO}")
+        if not isinstance(outcome, PackedResult):
+            return BarLine(names, outcome or "", marked=marked)
+        values = outcome.outline.values
+        cells = (*names, *map(outcome.outline.text, SETTING_MEASURES))
+        bar, tick = values["total_change"] / longest, (values["lower_bound"] or 0) / longest
+        return BarLine(cells, bar=bar, tick=tick, marked=marked, tip=f"{SETTINGS_TIP}\n{HOW_TO}")
 
-    def _method_outcome(self, method: str) -> Outcome:
+    def _method_outcome(self, method: str) -> Studied:
         one = self._explorer.one
-        if method != "optimized":
+        if method != OPTIMIZED:
             return one.outcome(one.constraints, method)
-        if not isinstance(paper := one.outcome(one.constraints), Kept):
+        if not isinstance(paper := one.outcome(one.constraints), PackedResult):
             return paper
-        return one.curve.points.get(max(1, paper.figures.segments)) or one.curve.problem or None
+        return one.curve.value.get(max(1, paper.outline.values["segments"])) or studied(
+            one.curve._replace(value=None)
+        )
 
     def _show_key(self) -> None:
         one, current, lines = self._explorer.one, self.chart.current, []
         for method in KEY_METHODS:
-            if isinstance(outcome := self._method_outcome(method), Kept):
-                figures, legal = outcome.figures, not outcome.figures.illegal_segments
+            if isinstance(outcome := self._method_outcome(method), PackedResult):
+                outline, legal = outcome.outline, outcome.outline.legal
                 cells = (
-                    method_name(method),
-                    number(figures.total_change),
-                    number(figures.segments),
+                    MAKERS[method].short,
+                    outline.text("total_change"),
+                    outline.text("segments"),
                     "yes" if legal else "no",
                 )
-                marked = current is not None and current.kept is outcome
+                marked = current is not None and current.packed is outcome
                 lines.append(
-                    Line(cells, marked=marked, tip=HOW_TO, symbol=partial(paint_symbol, method, legal))
+                    BarLine(cells, marked=marked, tip=HOW_TO, symbol=partial(paint_symbol, method, legal))
                 )
             else:
                 lines.append(
-                    Line([method_name(method)], outcome or "", symbol=partial(paint_symbol, method, True))
+                    BarLine([MAKERS[method].short], outcome or "", symbol=partial(paint_symbol, method, True))
                 )
         bound = best_bound(self.chart.points)
-        cells_of_bound = ["Lower bound", *([] if bound is None else [number(bound), "any", ""])]
+        cells_of_bound = ["Lower bound", *([] if bound is None else [f"{bound:,}", "any", ""])]
         tip = "No legal plan has a smaller total change, however many segments it has."
-        lines.append(Line(cells_of_bound, tip=tip, symbol=partial(paint_symbol, None, True)))
+        lines.append(BarLine(cells_of_bound, tip=tip, symbol=partial(paint_symbol, None, True)))
         self.key.show_lines(len(lines), lines.__getitem__)
         remark = f"total change against the number of segments, at {one.constraints.setting}"
-        if not (one.curve.points or one.curve.finished or self._explorer.stopped):
+        if one.curve.pending and not (one.curve.value or self._explorer.stopped):
             remark += "; the optimiser is starting, which takes longest the first time"
         elif self._document.result is not None:
             remark += "; the ring is the current result"

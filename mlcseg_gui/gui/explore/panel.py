@@ -10,6 +10,9 @@ from mlcseg_gui.gui.paint.text import paint_text
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import Item, card, column, row, tooltip
 
+HOW_TO = "Click to make it the current result, and double-click or press Enter to see it in Inspect."
+WAITING = "…"
+
 
 class Title(QWidget):
     """A bold title and a muted remark on one line. A long one is cut short and never widens the window."""

@@ -6,19 +6,20 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from mlcseg_gui.gui.explore.words import HOW_TO, WAITING, figures_sentence
+from mlcseg_gui.gui.explore.panel import HOW_TO, WAITING
 from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import describe
 from mlcseg_gui.gui.widgets.map_view import ARROWS
+from mlcseg_gui.gui.wording import outline_sentence
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import Kept, Outcome
+from mlcseg_gui.model.study.jobs import PackedResult, Studied
 
-Cell = tuple[int, int]
+MapCell = tuple[int, int]
 
 
 class ParameterMap(QWidget):
-    picked = Signal(Kept)
+    picked = Signal(PackedResult)
     opened = Signal()
     read_out = Signal(str)
 
@@ -27,22 +28,22 @@ class ParameterMap(QWidget):
         tip = "The paper's total change, with the other parameters as they are. Hatched cells are invalid."
         describe(self, "Total change over two parameters", f"{tip}\n{HOW_TO}")
         self._explorer = explorer
-        self._hovered: Cell | None = None
+        self._hovered: MapCell | None = None
         self.setMouseTracking(True)
         self.setMinimumSize(200, 140)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
     @property
-    def current(self) -> Cell:
+    def current(self) -> MapCell:
         one = self._explorer.one
         across, down = (getattr(one.constraints, name) for name in one.axes)
         return one.grid.down.index(down), one.grid.across.index(across)
 
-    def outcome(self, cell: Cell) -> Outcome:
+    def outcome(self, cell: MapCell) -> Studied:
         one = self._explorer.one
         return one.outcome(one.grid.cells[cell[0]][cell[1]])
 
-    def boxes(self) -> dict[Cell, QRectF]:
+    def boxes(self) -> dict[MapCell, QRectF]:
         grid, line = self._explorer.one.grid, self.fontMetrics().height()
         room = QRectF(self.rect()).adjusted(3 * line, 2.2 * line, -1, -1)
         width = min(room.width() / len(grid.across), 8 * line)
@@ -56,15 +57,19 @@ class ParameterMap(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, boxes, current = appearance.theme, self.boxes(), self.current
         outcomes = {cell: self.outcome(cell) for cell in boxes}
-        changes = [each.figures.total_change for each in outcomes.values() if isinstance(each, Kept)]
+        changes = [
+            each.outline.values["total_change"]
+            for each in outcomes.values()
+            if isinstance(each, PackedResult)
+        ]
         least, most = min(changes, default=0), max(changes, default=0)
         roomy = self.fontMetrics().horizontalAdvance(f"{most:,}") < boxes[current].width()
         with QPainter(self) as painter:
             self._paint_axes(painter, boxes)
             for cell, outcome in outcomes.items():
                 box = boxes[cell].adjusted(0.5, 0.5, -0.5, -0.5)
-                if isinstance(outcome, Kept):
-                    change = outcome.figures.total_change
+                if isinstance(outcome, PackedResult):
+                    change = outcome.outline.values["total_change"]
                     shade = _blend(theme.accent_soft, theme.accent, (change - least) / max(1, most - least))
                     painter.fillRect(box, shade)
                     ink = QColor("black" if _luminance(shade) > 0.18 else "white")
@@ -86,7 +91,7 @@ class ParameterMap(QWidget):
             self._pick(cell)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if (cell := self._cell_at(event.position())) and isinstance(self.outcome(cell), Kept):
+        if (cell := self._cell_at(event.position())) and isinstance(self.outcome(cell), PackedResult):
             self.opened.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -101,30 +106,32 @@ class ParameterMap(QWidget):
         elif (cell := (self.current[0] + step[0], self.current[1] + step[1])) in self.boxes():
             self._pick(cell)
 
-    def _pick(self, cell: Cell) -> None:
+    def _pick(self, cell: MapCell) -> None:
         self.read_out.emit(self._sentence(cell))
-        if isinstance(outcome := self.outcome(cell), Kept):
+        if isinstance(outcome := self.outcome(cell), PackedResult):
             self.picked.emit(outcome)
 
-    def _hover(self, cell: Cell | None) -> None:
+    def _hover(self, cell: MapCell | None) -> None:
         if cell != self._hovered:
             self._hovered = cell
-            ready = cell is not None and isinstance(self.outcome(cell), Kept)
+            ready = cell is not None and isinstance(self.outcome(cell), PackedResult)
             self.setCursor(Qt.CursorShape.PointingHandCursor if ready else Qt.CursorShape.ArrowCursor)
             self.read_out.emit("" if cell is None else self._sentence(cell))
             self.update()
 
-    def _cell_at(self, point: QPointF) -> Cell | None:
+    def _cell_at(self, point: QPointF) -> MapCell | None:
         return next((cell for cell, box in self.boxes().items() if box.contains(point)), None)
 
-    def _sentence(self, cell: Cell) -> str:
+    def _sentence(self, cell: MapCell) -> str:
         one, outcome = self._explorer.one, self.outcome(cell)
         words = (
-            figures_sentence(outcome.figures) if isinstance(outcome, Kept) else outcome or "not computed yet"
+            outline_sentence(outcome.outline)
+            if isinstance(outcome, PackedResult)
+            else outcome or "not computed yet"
         )
         return f"{one.axes[0]} {one.grid.across[cell[1]]}, {one.axes[1]} {one.grid.down[cell[0]]}: {words}"
 
-    def _paint_axes(self, painter: QPainter, boxes: dict[Cell, QRectF]) -> None:
+    def _paint_axes(self, painter: QPainter, boxes: dict[MapCell, QRectF]) -> None:
         one, theme, line = self._explorer.one, appearance.theme, painter.fontMetrics().height()
         whole, (row, column) = boxes[0, 0].united(boxes[max(boxes)]), self.current
         above = QRectF(whole.left(), 0, whole.width(), line)

@@ -8,32 +8,39 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import MEASURES, Measure
+from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.result import Result
-from mlcseg_gui.core.study import RELATIVE
+from mlcseg_gui.core.words import NO_VALUE, signed
 from mlcseg_gui.gui.explore.panel import Title, panel
-from mlcseg_gui.gui.explore.table import Column, Line, Table
-from mlcseg_gui.gui.explore.words import measure, number, result_name
+from mlcseg_gui.gui.explore.table import BarColumn, BarLine, BarTable
 from mlcseg_gui.gui.paint.colours import intensity_scale, residual_scale
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import button, card, column, combo_box, label, row, splitter
 from mlcseg_gui.gui.widgets.map_view import MapView
 from mlcseg_gui.gui.widgets.veil import Veil
-from mlcseg_gui.gui.wording import signed
+from mlcseg_gui.gui.wording import result_name
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.selection import Pointer
 from mlcseg_gui.model.study.choices import Choices
-from mlcseg_gui.model.study.pins import Side, obstacle, unpin
+from mlcseg_gui.model.study.pins import COMPARED, obstacle, unpin
 
 PIN_COLUMNS = (
-    Column("Pin", 3, left=True),
-    Column("Field", 12, left=True),
-    Column("Result", 13, left=True),
-    Column("b_l, b_r", 6),
-    Column("Total change", 9),
-    Column("Segments", 7),
+    BarColumn("Pin", 3, left=True),
+    BarColumn("Field", 12, left=True),
+    BarColumn("Result", 13, left=True),
+    BarColumn("b_l, b_r", 6),
+    BarColumn("Total change", 9),
+    BarColumn("Segments", 7),
 )
-FIGURE_COLUMNS = (Column("", 15, left=True), Column("Pin", 7), Column("Current", 7), Column("Difference", 9))
+FIGURE_COLUMNS = (
+    BarColumn("", 15, left=True),
+    BarColumn("Pin", 7),
+    BarColumn("Current", 7),
+    BarColumn("Difference", 9),
+)
 INVITATION = (
     "Nothing is pinned. Pin the current result with Pin in the tool bar, then change the setting, "
     "the method or the plan, and see here what changed."
@@ -47,7 +54,7 @@ class PinsPage(QWidget):
     def __init__(self, document: Document, choices: Choices) -> None:
         super().__init__()
         self._document, self._choices = document, choices
-        self._sides: list[Side] = []
+        self._sides: list[Evaluation] = []
         self._pointer = Pointer(self)
         self._grids: object = None
         self.maps = [
@@ -60,8 +67,8 @@ class PinsPage(QWidget):
         kinds = ("Delivered", False), ("Residual", True)
         self.kind = combo_box("Maps", "Show what each result delivers, or desired minus that", kinds)
         self.kind.setMinimumContentsLength(9)
-        self.pins = Table("Pins", "Click a pin to compare the current result with it.", PIN_COLUMNS)
-        self.figures = Table(
+        self.pins = BarTable("Pins", "Click a pin to compare the current result with it.", PIN_COLUMNS)
+        self.figures = BarTable(
             "Figures", "The difference is current minus pinned.", FIGURE_COLUMNS, pickable=False
         )
         self.load = button(
@@ -105,7 +112,7 @@ class PinsPage(QWidget):
         # An outdated result stays, under the veil, so that a drag does not flicker.
         results = [result for result in (pins[place], self._document.solver.result) if result is not None]
         self._sides = [
-            next((s for s in self._sides if s.result is each), None) or Side.of(each) for each in results
+            next((s for s in self._sides if s.subject is each), None) or Evaluation(each) for each in results
         ]
         if (grids := [(each.field.x_edges_mm, each.field.y_edges_mm) for each in results]) != self._grids:
             self._grids = grids
@@ -114,25 +121,23 @@ class PinsPage(QWidget):
         self._show_maps(pinned, current)
         self._show_figures(pinned, current)
 
-    def _show_maps(self, pinned: Side, current: Side | None) -> None:
+    def _show_maps(self, pinned: Evaluation, current: Evaluation | None) -> None:
         theme, sides, residual = appearance.theme, self._sides, self.kind.currentData()
-        values = [side.result.field.matrix - side.delivered if residual else side.delivered for side in sides]
+        values = [side.field.matrix - _delivered(side) if residual else _delivered(side) for side in sides]
         peak = max(int(np.abs(each).max()) for each in values)
         scale = residual_scale(peak, theme) if residual else intensity_scale(peak)
-        field, why = pinned.result.field, "There is no current result yet."
-        maps = [Heatmap(f"Pin {self._place + 1}", result_name(pinned.result), field, values[0], scale)]
+        field, why = pinned.field, "There is no current result yet."
+        maps = [Heatmap(f"Pin {self._place + 1}", result_name(_result(pinned)), field, values[0], scale)]
         if current is None:
             maps.append(Heatmap("Current", why, field, None, scale))
         else:
-            maps.append(
-                Heatmap("Current", result_name(current.result), current.result.field, values[1], scale)
-            )
-            why = obstacle(field, current.result.field)
+            maps.append(Heatmap("Current", result_name(_result(current)), current.field, values[1], scale))
+            why = obstacle(field, current.field)
         if current is None or why:
             maps.append(Heatmap("Difference", why, field, None, scale))
         else:
             # Reversed, so that more dose has the colour of overdose.
-            difference = current.delivered - pinned.delivered
+            difference = _delivered(current) - _delivered(pinned)
             scale = residual_scale(int(np.abs(difference).max()), theme)
             scale = replace(
                 scale,
@@ -143,14 +148,16 @@ class PinsPage(QWidget):
             maps.append(Heatmap("Difference", "delivered, current − pin", field, difference, scale))
         for view, heatmap in zip(self.maps, maps, strict=True):
             view.show_map(heatmap)
-        self.maps_title.say(_remark(pinned.result, current.result) if current else "")
+        self.maps_title.say(_remark(_result(pinned), _result(current)) if current else "")
 
-    def _show_figures(self, pinned: Side, current: Side | None) -> None:
+    def _show_figures(self, pinned: Evaluation, current: Evaluation | None) -> None:
         lines = []
-        for name, before in pinned.measures.items():
-            after = current.measures[name] if current else None
+        for measure in (MEASURES[key] for key in COMPARED):
+            before, after = pinned.value(measure.key), current.value(measure.key) if current else None
             lines.append(
-                Line((name, measure(name, before), measure(name, after), _delta(name, before, after)))
+                BarLine(
+                    (measure.label, measure.text(before), measure.text(after), _delta(measure, before, after))
+                )
             )
         self.figures.show_lines(len(lines), lines.__getitem__)
         self.figures_title.say(f"pin {self._place + 1} and the current result")
@@ -167,9 +174,9 @@ class PinsPage(QWidget):
         self.read_out.emit(words)
 
 
-def _pin_line(place: int, pin: Result, marked: bool) -> Line:
+def _pin_line(place: int, pin: Result, marked: bool) -> BarLine:
     names = str(place), pin.field.name, result_name(pin), f"{pin.constraints.b_l}, {pin.constraints.b_r}"
-    return Line((*names, number(pin.total_change), number(len(pin.segments))), marked=marked)
+    return BarLine((*names, f"{pin.total_change:,}", f"{len(pin.segments):,}"), marked=marked)
 
 
 def _remark(pinned: Result, current: Result) -> str:
@@ -180,9 +187,19 @@ def _remark(pinned: Result, current: Result) -> str:
     return ""
 
 
-def _delta(name: str, before: float | None, after: float | None) -> str:
+def _result(side: Evaluation) -> Result:
+    assert side.result is not None
+    return side.result
+
+
+def _delivered(side: Evaluation) -> Matrix:
+    assert side.residual is not None
+    return side.field.matrix - side.residual
+
+
+def _delta(measure: Measure, before: float | None, after: float | None) -> str:
     if before is None or after is None:
-        return number(None)
-    if name == RELATIVE and after != before:
-        return f"{100 * (after - before):+.1f} points".replace("-", "−")
+        return NO_VALUE
+    if measure.unit == "%" and after != before:
+        return f"{measure.in_unit(after - before):+.1f} points".replace("-", "−")
     return signed(round(after - before))

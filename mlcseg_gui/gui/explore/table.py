@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from mlcseg_gui.gui.explore.words import WAITING
+from mlcseg_gui.gui.explore.panel import WAITING
 from mlcseg_gui.gui.paint.text import LEFT, RIGHT, paint_text
 from mlcseg_gui.gui.theme import appearance, faded, paint_icon
 from mlcseg_gui.gui.widgets.controls import column, tooltip
@@ -19,7 +19,7 @@ LEAST_ROW, MOST_ROW = 1.3, 2.8  # in lines of text
 FEWEST_SHARING = 6  # one line alone must not take all the room
 
 
-class Column(NamedTuple):
+class BarColumn(NamedTuple):
     """`share` is its part of the width. A `bar` column draws the line's bar before its figure."""
 
     title: str
@@ -28,7 +28,7 @@ class Column(NamedTuple):
     bar: bool = False
 
 
-class Line(NamedTuple):
+class BarLine(NamedTuple):
     """`cells` may stop short: the rest then shows `problem`, or that it is still to come.
 
     `bar` and `tick` are shares of the longest bar. `symbol` paints a mark into the box that it is given.
@@ -44,18 +44,18 @@ class Line(NamedTuple):
     symbol: Callable[[QPainter, QRectF], None] | None = None
 
 
-class Table(QWidget):
+class BarTable(QWidget):
     """Lines are asked for when they come into sight. They grow a little to fill a tall table."""
 
     picked = Signal(int)
     opened = Signal()
 
-    def __init__(self, name: str, tip: str, columns: Sequence[Column], *, pickable: bool = True) -> None:
+    def __init__(self, name: str, tip: str, columns: Sequence[BarColumn], *, pickable: bool = True) -> None:
         super().__init__()
         self.columns, self.count = columns, 0
         self._current: int | None = None
-        self.line: Callable[[int], Line] = lambda place: Line(())
-        self.header, self.rows = _Header(self), _Rows(self, name)
+        self.line: Callable[[int], BarLine] = lambda place: BarLine(())
+        self.header, self.rows = _Header(self), _BarRows(self, name)
         self.setToolTip(tooltip(tip))
         self.rows.setToolTip(tooltip(tip))
         self.rows.setAccessibleDescription(tip)
@@ -66,7 +66,7 @@ class Table(QWidget):
         if pickable:
             self.rows.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
 
-    def show_lines(self, count: int, line: Callable[[int], Line], current: int | None = None) -> None:
+    def show_lines(self, count: int, line: Callable[[int], BarLine], current: int | None = None) -> None:
         """Show `count` lines. The arrow keys go on from `current`, where one is given."""
         self.count, self.line = count, line
         self.rows.set_count(count)
@@ -87,7 +87,7 @@ class Table(QWidget):
 
 
 class _Header(QWidget):
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: BarTable) -> None:
         super().__init__()
         self._table = table
         self.setFixedHeight(round(1.4 * self.fontMetrics().height()))
@@ -102,8 +102,8 @@ class _Header(QWidget):
             painter.drawLine(self.rect().bottomLeft(), self.rect().bottomRight())
 
 
-class _Rows(PaintedList):
-    def __init__(self, table: Table, name: str) -> None:
+class _BarRows(PaintedList):
+    def __init__(self, table: BarTable, name: str) -> None:
         self._table = table
         super().__init__(name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -162,7 +162,7 @@ class _Rows(PaintedList):
             paint_text(painter, rest, line.problem or WAITING, theme.muted, size=0.92)
 
 
-def _paint_bar(painter: QPainter, room: QRectF, line: Line) -> None:
+def _paint_bar(painter: QPainter, room: QRectF, line: BarLine) -> None:
     theme, thickness = appearance.theme, 0.62 * painter.fontMetrics().height()
     if room.width() <= 0 or line.bar is None:
         return

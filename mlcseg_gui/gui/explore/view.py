@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property, partial
 
 from PySide6.QtCore import Qt
@@ -15,16 +14,16 @@ from mlcseg_gui.gui.explore.field_page import FieldPage
 from mlcseg_gui.gui.explore.many_page import ManyPage
 from mlcseg_gui.gui.explore.panel import Title
 from mlcseg_gui.gui.explore.pins_page import PinsPage
-from mlcseg_gui.gui.explore.words import result_name
 from mlcseg_gui.gui.shell.main_window import MainWindow
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import button, column, page_tab, row
 from mlcseg_gui.gui.widgets.view import View
+from mlcseg_gui.gui.wording import result_name
 from mlcseg_gui.model.state import Origin
 from mlcseg_gui.model.study import jobs
 from mlcseg_gui.model.study.choices import PAGES, Choices
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import Kept
+from mlcseg_gui.model.study.jobs import PackedResult
 
 TABS = {
     "field": ("This field", "What other settings, methods and numbers of segments give on this field (1)"),
@@ -71,7 +70,7 @@ class ExploreView(View):
     @cached_property
     def field_page(self) -> FieldPage:
         page = FieldPage(self._window.document, self.explorer)
-        page.picked.connect(self._load_kept)
+        page.picked.connect(self._load_packed)
         page.opened.connect(self._inspect)
         page.read_out.connect(self.read_out)
         self._add_page(page)
@@ -80,7 +79,7 @@ class ExploreView(View):
     @cached_property
     def many_page(self) -> ManyPage:
         page = ManyPage(self._window.document, self.explorer)
-        page.picked.connect(self._load_kept)
+        page.picked.connect(self._load_packed)
         page.opened.connect(self._inspect)
         self._add_page(page)
         return page
@@ -120,8 +119,8 @@ class ExploreView(View):
         pins, result = len(document.state.pins), document.result
         self.tabs["pins"].setText(f"Pins ({pins})" if pins else "Pins")
         self.current.say("no result yet" if result is None else _summary(result))
-        self.go_on.setVisible((explorer.stopped and not explorer.complete) or document.solver.stopped)
-        studied = bool(explorer.many and explorer.many.subjects) and (explorer.complete or explorer.stopped)
+        self.go_on.setVisible(explorer.stopped or document.solver.stopped)
+        studied = bool(explorer.many and explorer.many.members) and not explorer.busy
         self.export.setEnabled(
             studied
             if page == "many"
@@ -135,12 +134,12 @@ class ExploreView(View):
         self._window.preferences.restore_splitters(page)
         self._stack.addWidget(page)
 
-    def _load_kept(self, kept: Kept, origin: Origin | None = None) -> None:
-        self._load(kept.unpack(), origin)
+    def _load_packed(self, packed: PackedResult, origin: Origin | None = None) -> None:
+        self._load(packed.unpack(), origin)
 
     def _load(self, result: Result, origin: Origin | None = None) -> None:
         window, state = self._window, self._window.document.state
-        at_stake = replace(state, pins=()).has_handiwork or window.storage.path is not None  # pins come along
+        at_stake = state.painted or window.storage.path is not None  # pins and an edited plan come along
         if result.field == state.field or not at_stake or window.files.may_leave():
             window.document.show_result(result, origin)
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.monitor import SILENT, Monitor
-from mlcseg_gui.gui.export.banner import Banner
+from mlcseg_gui.gui.export.banner import SlideHead
 from mlcseg_gui.gui.export.gif import Palette, Pixels, encode_gif
 from mlcseg_gui.gui.export.offscreen import ensure_application, prepare
 from mlcseg_gui.gui.paint.aperture import paint_aperture
@@ -94,7 +94,7 @@ class _Camera:
         self._exposed: tuple[int, float] | None = (-1, 0.0)
         with QPainter(self._image) as painter:
             prepare(painter, FONT_PX)
-            Banner(stage).paint(painter, BANNER, self._theme)
+            SlideHead(stage).paint(painter, BANNER, self._theme)
             paint_heatmap(painter, DESIRED, stage_maps(stage, self._theme)[0], self._theme)
 
     def take(self, moment: Moment | None) -> Pixels:

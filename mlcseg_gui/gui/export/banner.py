@@ -7,14 +7,15 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from mlcseg_gui.gui.export.captions import marks, method_name, one_line, parameters
+from mlcseg_gui.core.methods import MAKERS
+from mlcseg_gui.gui.export.captions import marks, one_line, parameters
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import Theme, scaled_font
 from mlcseg_gui.gui.wording import step_text
 from mlcseg_gui.model.stage import Stage
 
 
-class Banner:
+class SlideHead:
     """Two lines: the field's name with a badge for each warning, and the method, step and constraints."""
 
     def __init__(self, stage: Stage) -> None:
@@ -22,7 +23,7 @@ class Banner:
         shown = result if stage.is_last else replace(result, steps=(stage.step,))
         step = f", after step {stage.index + 1} ({step_text(stage.step.name).title})" * (not stage.is_last)
         self._name = one_line(result.field.name)
-        self._origin = f"{method_name(result)}{step}; {parameters(result.constraints)}"
+        self._origin = f"{MAKERS[result.method].label}{step}; {parameters(result.constraints)}"
         self._marks, self._legal = marks(shown), shown.legal
 
     def paint(self, painter: QPainter, rect: QRectF, theme: Theme) -> None:

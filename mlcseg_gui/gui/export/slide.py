@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import replace
 
 from PySide6.QtCore import QBuffer, QIODevice, QRectF, QSize
 from PySide6.QtGui import QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
-from mlcseg_gui.core.check import result_apertures
 from mlcseg_gui.core.version import __version__
-from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.export.banner import Banner
-from mlcseg_gui.gui.export.captions import percent
+from mlcseg_gui.core.words import count, percent
+from mlcseg_gui.gui.export.banner import SlideHead
 from mlcseg_gui.gui.export.offscreen import ensure_application, prepare
 from mlcseg_gui.gui.export.tiles import paint_silhouette, paint_tile_title
 from mlcseg_gui.gui.paint.frame import extent_mm
@@ -60,7 +57,7 @@ def _paint(device: QPaintDevice, stage: Stage) -> None:
     with QPainter(device) as painter:
         prepare(painter, FONT_PX)
         painter.fillRect(whole, theme.panel)
-        Banner(stage).paint(painter, QRectF(body.left(), body.top(), body.width(), 88), theme)
+        SlideHead(stage).paint(painter, QRectF(body.left(), body.top(), body.width(), 88), theme)
         body.setTop(body.top() + 108)
         side, extent = (body.width() - 2 * MARGIN) / 3, extent_mm(stage.field)
         tallest = 570 if stage.segments else body.height() - 60
@@ -80,8 +77,8 @@ def _plan(stage: Stage) -> str:
     if stage.step.segments is None:
         return "No segments at this step" if stage.delivered is not None else "The segments were not kept"
     shown = f" (the first {MOST_TILES} shown)" * (len(stage.segments) > MOST_TILES)
-    time = sum(segment.weight for segment in stage.segments)
-    return f"{count(len(stage.segments), 'segment')}{shown}, delivery time {time:,}"
+    time = stage.evaluation.text("delivery_time")
+    return f"{count(len(stage.segments), 'segment')}{shown}, delivery time {time}"
 
 
 def _change(stage: Stage) -> str:
@@ -96,8 +93,7 @@ def _change(stage: Stage) -> str:
 
 
 def _paint_segments(painter: QPainter, rect: QRectF, stage: Stage, theme: Theme) -> None:
-    shown = replace(stage.step, segments=stage.segments[:MOST_TILES])
-    apertures, extent = result_apertures(replace(stage.result, steps=(shown,))), extent_mm(stage.field)
+    apertures, extent = stage.segments[:MOST_TILES], extent_mm(stage.field)
     aspect = min(max(extent.height() / extent.width(), 0.25), 1.25)
 
     def width_in(rows: int) -> float:
@@ -111,7 +107,9 @@ def _paint_segments(painter: QPainter, rect: QRectF, stage: Stage, theme: Theme)
         left = rect.left() + column * (width + GUTTER)
         title = QRectF(left, rect.top() + row * (width * aspect + TITLE_HEIGHT + GUTTER), width, TITLE_HEIGHT)
         size = 0.8 if width > 110 else 0.6
-        paint_tile_title(painter, title, index + 1, f"×{aperture.weight}", aperture.legal, theme, size)
+        paint_tile_title(
+            painter, title, index + 1, f"×{aperture.weight}", not stage.violations(index), theme, size
+        )
         paint_silhouette(
-            painter, QRectF(left, title.bottom(), width, width * aspect), stage.field, aperture, theme
+            painter, QRectF(left, title.bottom(), width, width * aspect), stage.evaluation, index, theme
         )

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.model.stage import Stage
 
-if TYPE_CHECKING:
-    from mlcseg_gui.core.check import Tolerances
-
 
 class Order(NamedTuple):
-    """What to write. A picture shows the state after `step`, and a report judges by the `tolerances`."""
+    """What to write. A picture shows the state after `step`, and a report judges by each result's machine."""
 
     results: Sequence[Result]
     step: int = -1
-    tolerances: Tolerances | None = None
+    machines: Sequence[Machine | None] = ()
 
     @property
     def stage(self) -> Stage:
@@ -60,7 +60,8 @@ def _gif(order: Order, monitor: Monitor) -> bytes:
 def _pdf(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.report import report_pdf
 
-    return report_pdf(order.results, order.tolerances, monitor)
+    subjects = zip_longest(order.results, order.machines)
+    return report_pdf([Evaluation(result, machine or Machine()) for result, machine in subjects], "", monitor)
 
 
 EXPORTS = {

@@ -5,8 +5,9 @@ from __future__ import annotations
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
+from mlcseg_gui.core.delivery import Delivery
 from mlcseg_gui.core.result import PAPER_STEPS
-from mlcseg_gui.gui.paint.aperture import UNLIT, ApertureScene, Leaves
+from mlcseg_gui.gui.paint.aperture import UNLIT, ApertureScene
 from mlcseg_gui.gui.paint.cells import paint_outline
 from mlcseg_gui.gui.paint.frame import Frame
 from mlcseg_gui.gui.paint.rules import paint_rule
@@ -66,7 +67,7 @@ class ApertureView(ApertureCanvas):
         elif document.opened:
             field = document.state.field
             words = "Stopped before there was a result." if document.solver.stopped else "Segmenting…"
-            shown = Captioned(ApertureScene(field, Leaves.retracted(field), light=UNLIT), "Aperture", words)
+            shown = Captioned(ApertureScene(field, Delivery.retracted(field), light=UNLIT), "Aperture", words)
         else:
             shown = Captioned(None, "Aperture", "Opening…")
         # Only a step to another segment glides: a new result, or a held leaf, is there at once.

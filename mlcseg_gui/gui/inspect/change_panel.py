@@ -5,21 +5,21 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.result import EDITED, PAPER_STEPS
-from mlcseg_gui.core.words import count
+from mlcseg_gui.core.words import count, signed
 from mlcseg_gui.gui.inspect.event_list import EventList
 from mlcseg_gui.gui.inspect.step_chart import StepChart
 from mlcseg_gui.gui.widgets.controls import button, column, heading, label, row, say, scrolled, tooltip
-from mlcseg_gui.gui.wording import bound_caveat, bound_sentence, signed, step_text
+from mlcseg_gui.gui.wording import bound_caveat, bound_sentence, step_text
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.stage import Stage
 
-FIGURES = {
-    "Underdose": "The sum of what is desired and not delivered",
-    "Overdose": "The sum of what is delivered and not desired",
-    "Segments": "The number of different openings",
-    "Delivery time": "The sum of the segments' weights",
-    "Paper's method": "The total change of the paper's method under the same constraints",
+SHOWN = ("underdose", "overdose", "segments", "delivery_time")
+PAPERS = "Paper's method"
+FIGURES = {MEASURES[key].label: MEASURES[key].tip for key in SHOWN} | {
+    PAPERS: "The total change of the paper's method under the same constraints"
 }
 
 
@@ -92,25 +92,18 @@ class ChangePanel(QFrame):
             self._show_step(stage)
 
     def _show_figures(self, stage: Stage) -> None:
-        change, residual, paper = stage.step.total_change, stage.residual, self._document.solver.paper
+        evaluation, paper = stage.evaluation, self._document.solver.paper
         self.title.setText("TOTAL CHANGE" if stage.is_last else f"TOTAL CHANGE AFTER STEP {stage.index + 1}")
-        self.total.setText(f"{change:,}")
+        self.total.setText(evaluation.text("total_change"))
         say(
             self.relative,
-            f"{100 * change / stage.field.total:.1f} %\nof the field" if stage.field.total else "",
+            f"{evaluation.text('relative_change')}\nof the field" if stage.field.total else "",
         )
-        planned = stage.step.segments is not None
-        values = {
-            "Underdose": None if residual is None else int(residual.clip(min=0).sum()),
-            "Overdose": None if residual is None else -int(residual.clip(max=0).sum()),
-            "Segments": len(stage.segments) if planned else None,
-            "Delivery time": sum(segment.weight for segment in stage.segments) if planned else None,
-            "Paper's method": paper and paper.total_change,
-        }
-        for name, value in values.items():
-            self.figures[name].setText("–" if value is None else f"{value:,}")
+        for key in SHOWN:
+            self.figures[MEASURES[key].label].setText(evaluation.text(key))
+        self.figures[PAPERS].setText(MEASURES["total_change"].text(paper.total_change if paper else None))
         for widgets in (self.names, self.figures):
-            widgets["Paper's method"].setVisible(stage.result.method != "paper")
+            widgets[PAPERS].setVisible(stage.result.method != "paper")
 
     def _show_verdict(self, stage: Stage) -> None:
         result, solver = stage.result, self._document.solver
@@ -122,7 +115,7 @@ class ChangePanel(QFrame):
         say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal and stage.is_last else "")
         caveat = bound_caveat(result)
         if (
-            result.method == "optimized"
+            MAKERS[result.method].takes_budget
             and result.bound_kind == "rows"
             and not (solver.optimising or solver.stopped)
         ):
@@ -131,7 +124,9 @@ class ChangePanel(QFrame):
                 and "The field is too large for the full bound, or the time too short, so it is row by row."
             )
         say(self.caveat, ("Stopped; this is the best so far. " * solver.stopped + caveat).strip())
-        warnings = []
+        warnings = ["The field cannot meet the machine's limits."] * bool(
+            self._document.state.resolved.shortfall
+        )
         if broken := stage.illegal_segments:
             warnings.append(f"Not legal: {broken:,} of {count(len(stage.segments), 'segment')}.")
         if stage.is_last and result.total_change > result.field.total:

@@ -6,11 +6,12 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter
 
 from mlcseg_gui.core.result import Event
+from mlcseg_gui.core.words import signed
 from mlcseg_gui.gui.paint.text import RIGHT, paint_text
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import tooltip
 from mlcseg_gui.gui.widgets.lists import PaintedList
-from mlcseg_gui.gui.wording import event_sentence, signed
+from mlcseg_gui.gui.wording import event_sentence
 from mlcseg_gui.model.selection import Selection
 
 

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import QWidget
 from mlcseg_gui.core.result import Event
 from mlcseg_gui.core.segment import Segment, deliver
 from mlcseg_gui.core.validator import violations
+from mlcseg_gui.core.words import signed
 from mlcseg_gui.gui.paint.cells import paint_outline
 from mlcseg_gui.gui.paint.text import CENTRE, paint_sentence, paint_text
 from mlcseg_gui.gui.paint.thumbnail import paint_thumbnail
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import column, label, row, tool_button
-from mlcseg_gui.gui.wording import event_sentence, signed
+from mlcseg_gui.gui.wording import event_sentence
 from mlcseg_gui.model.selection import Selection
 from mlcseg_gui.model.stage import Stage
 

@@ -15,7 +15,7 @@ from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.edits import LEFT, RIGHT, with_leaf_at
 
-Leaf = tuple[int, int]  # row and side
+HeldLeaf = tuple[int, int]  # row and side
 
 
 class LeafEditor(ApertureView):
@@ -23,7 +23,7 @@ class LeafEditor(ApertureView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.leaf: Leaf | None = None
+        self.leaf: HeldLeaf | None = None
         self._grip_px: float | None = None  # from the held tip to the mouse
         self.selection.mode_changed.connect(self._follow_mode)
 
@@ -112,15 +112,15 @@ class LeafEditor(ApertureView):
         assert self.frame is not None and self.scene is not None
         return self.frame.xs(self.scene.field.x_edges_mm)
 
-    def _edge(self, leaf: Leaf) -> int:
+    def _edge(self, leaf: HeldLeaf) -> int:
         state, segment = self.document.state, self.selection.segment
         assert segment is not None
         return int(leaf_edges(segment, state.constraints, state.field.shape)[leaf])
 
-    def _tip_px(self, leaf: Leaf) -> float:
+    def _tip_px(self, leaf: HeldLeaf) -> float:
         return self._xs()[self._edge(leaf)]
 
-    def _leaf_at(self, point: QPointF) -> Leaf | None:
+    def _leaf_at(self, point: QPointF) -> HeldLeaf | None:
         assert self.frame is not None and self.scene is not None
         row = bisect_right(self.frame.ys(self.scene.field.y_edges_mm), point.y()) - 1
         if not 0 <= row < self.scene.field.shape[0]:

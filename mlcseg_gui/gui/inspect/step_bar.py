@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
+from mlcseg_gui.core.methods import OPTIMIZED
 from mlcseg_gui.core.result import OPTIMIZE_STEP, PAPER_STEPS
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import appearance
@@ -97,11 +98,11 @@ class StepBar(QWidget):
             return
         if not chip.offer:
             document.selection.choose_step(chip.name)
-        elif document.state.options.method == "optimized" and document.solver.stopped:
+        elif document.state.options.method == OPTIMIZED and document.solver.stopped:
             document.selection.choose_step(None)
             document.solver.resume()
         else:
-            document.set_method("optimized")
+            document.set_method(OPTIMIZED)
 
     def _show(self) -> None:
         stage, solver = self._document.selection.stage, self._document.solver

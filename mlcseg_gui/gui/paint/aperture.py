@@ -3,83 +3,38 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from mlcseg_gui.core.constraints import Constraints
-from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.leaves import leaf_edges
-from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.core.validator import RULES, Bixel, Violation
-from mlcseg_gui.gui.paint.cells import mask_of, paint_cells, paint_faults
+from mlcseg_gui.core.delivery import Box, Delivery
+from mlcseg_gui.core.field import FARTHEST_MM, Field
+from mlcseg_gui.core.words import millimetres
+from mlcseg_gui.gui.paint.cells import paint_cells, paint_faults
 from mlcseg_gui.gui.paint.colours import intensity_scale
 from mlcseg_gui.gui.paint.frame import Frame, extent_mm
 from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
 from mlcseg_gui.gui.theme import Theme, faded
-from mlcseg_gui.gui.wording import millimetres
 
 MOVING, UNLIT, AT_REST, BEAM_ON = 0.0, 0.4, 0.5, 1.0
 LEAF_OPACITY = 0.88  # the field shows dimly through
 
 
 @dataclass(frozen=True, eq=False)
-class Leaves:
-    """The left and right tip of each leaf pair, top first, in mm.
-
-    `jaws_mm` is the rectangle that the jaws leave open. `numbers` label the pairs, by default from 1 down.
-    """
-
-    y_edges_mm: tuple[float, ...]
-    tips_mm: NDArray[np.float64]
-    jaws_mm: QRectF | None = None
-    numbers: tuple[int, ...] | None = None
-
-    @classmethod
-    def of_segment(cls, segment: Segment, field: Field, constraints: Constraints) -> Leaves:
-        return cls(
-            field.y_edges_mm, np.array(field.x_edges_mm)[leaf_edges(segment, constraints, field.shape)]
-        )
-
-    @classmethod
-    def retracted(cls, field: Field) -> Leaves:
-        return cls(
-            field.y_edges_mm, np.tile([field.x_edges_mm[0], field.x_edges_mm[-1]], (field.shape[0], 1))
-        )
-
-    def toward(self, target: Leaves, share: float) -> Leaves:
-        """Return the leaves `share` of the way to `target`."""
-        if share >= 1 or self.y_edges_mm != target.y_edges_mm:
-            return target
-        return replace(target, tips_mm=self.tips_mm + (target.tips_mm - self.tips_mm) * share)
-
-
-@dataclass(frozen=True, eq=False)
 class ApertureScene:
-    """`values` are shown behind the leaves, by default the field's own. `faults` are bixels of `field`.
+    """`leaves` is one aperture, and `values` are shown behind it, by default the field's own.
 
-    `light` is MOVING, UNLIT, AT_REST or BEAM_ON.
+    `faults` is where rules are broken. `light` is MOVING, UNLIT, AT_REST or BEAM_ON.
     """
 
     field: Field
-    leaves: Leaves
-    faults: tuple[Bixel, ...] = ()
+    leaves: Delivery
+    faults: tuple[Box, ...] = ()
     light: float = AT_REST
     values: NDArray[np.int64] | None = None
-
-
-def fault_bixels(violations: list[Violation] | tuple[Violation, ...]) -> tuple[Bixel, ...]:
-    return tuple(bixel for violation in violations for bixel in violation.bixels)
-
-
-def fault_sentence(violations: list[Violation] | tuple[Violation, ...]) -> str:
-    """Name the first broken rule with its reason, and count the rest."""
-    first, more = violations[0], len(violations) - 1
-    name = RULES[first.rule] if first.rule == "connected" else f"({first.rule}) {RULES[first.rule]}"
-    return f"Breaks {name}. {first.message}" + (f" And {more:,} more." if more else "")
 
 
 def paint_aperture(painter: QPainter, rect: QRectF, scene: ApertureScene, theme: Theme) -> Frame:
@@ -102,10 +57,11 @@ def paint_aperture(painter: QPainter, rect: QRectF, scene: ApertureScene, theme:
     colours = intensity_scale(max(int(values.max()), int(field.matrix.max()))).colours(values)
     paint_cells(painter, frame, field, colours)
     _paint_leaves(painter, frame, banks, scene, theme)
-    if scene.leaves.jaws_mm is not None:
-        _paint_jaws(painter, banks, frame.box(scene.leaves.jaws_mm), theme)
+    if np.isfinite(jaws := np.array([scene.leaves.x_jaws_mm, scene.leaves.y_jaws_mm])).any():
+        (left, right), (low, high) = jaws.clip(-FARTHEST_MM, FARTHEST_MM)
+        _paint_jaws(painter, banks, frame.box(QRectF(QPointF(left, low), QPointF(right, high))), theme)
     if scene.faults:
-        paint_faults(painter, frame, field, mask_of(scene.faults, field.shape))
+        paint_faults(painter, frame, scene.faults)
     painter.restore()
     _paint_leaf_numbers(
         painter, frame, QRectF(housing.left() - gutter, 0, gutter - 0.25 * line, line), scene, theme
@@ -115,8 +71,9 @@ def paint_aperture(painter: QPainter, rect: QRectF, scene: ApertureScene, theme:
 
 
 def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: ApertureScene, theme: Theme) -> None:
-    ys = frame.ys(scene.leaves.y_edges_mm)
-    tips = np.clip(frame.x(0) + scene.leaves.tips_mm * frame.scale, banks.left(), banks.right()).tolist()
+    ys = frame.ys(scene.leaves.y_edges_mm.tolist())
+    tips_mm = np.column_stack([scene.leaves.left_mm, scene.leaves.right_mm])
+    tips = np.clip(frame.x(0) + tips_mm * frame.scale, banks.left(), banks.right()).tolist()
     start, end = banks.left(), banks.right()
     bodies, ends, openings, seams, bevels, rims = [], [], [], [], [], []
     above = None
@@ -183,8 +140,8 @@ def _paint_jaws(painter: QPainter, banks: QRectF, gap: QRectF, theme: Theme) -> 
 def _paint_leaf_numbers(
     painter: QPainter, frame: Frame, box: QRectF, scene: ApertureScene, theme: Theme
 ) -> None:
-    ys = frame.ys(scene.leaves.y_edges_mm)
-    numbers = scene.leaves.numbers or range(1, len(ys))
+    ys = frame.ys(scene.leaves.y_edges_mm.tolist())
+    numbers = scene.leaves.pairs or range(1, len(ys))
     every = _round_step(0.8 * box.height() / float(np.diff(ys).min()))
     for number, top, bottom in zip(numbers, ys, ys[1:], strict=False):
         middle = (top + bottom) / 2

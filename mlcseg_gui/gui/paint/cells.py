@@ -21,6 +21,7 @@ from PySide6.QtGui import (
     QStaticText,
 )
 
+from mlcseg_gui.core.delivery import Box
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.gui.paint.colours import Colours
 from mlcseg_gui.gui.paint.frame import Frame
@@ -103,23 +104,12 @@ def mask_of(bixels: Iterable[tuple[int, int]], shape: tuple[int, int]) -> NDArra
     return mask
 
 
-def paint_faults(painter: QPainter, frame: Frame, field: Field, mask: NDArray[np.bool_]) -> None:
-    """Mark bixels that break a rule: red, and hatched so that colour is not the only sign."""
-    red = QColor("#ff3b4e")  # over the map and the leaves, which look alike in both themes
-    xs, ys = frame.xs(field.x_edges_mm), frame.ys(field.y_edges_mm)
-    steps = np.argwhere(np.diff(mask, axis=1, prepend=False, append=False)).tolist()
-    painter.save()
-    painter.setPen(Qt.PenStyle.NoPen)
-    runs = [
-        QRectF(QPointF(xs[left], ys[row]), QPointF(xs[end], ys[row + 1]))
-        for (row, left), (_, end) in zip(steps[::2], steps[1::2], strict=True)
-    ]
-    for brush in (QColor(255, 59, 78, 130), QBrush(QColor("white"), Qt.BrushStyle.BDiagPattern)):
-        painter.setBrush(brush)
-        for run in runs:
-            painter.drawRect(run)
-    painter.restore()
-    paint_outline(painter, frame, field, mask, QPen(red, 2))
+def paint_faults(painter: QPainter, frame: Frame, region: Iterable[Box]) -> None:
+    """Mark where a rule is broken: red, and hatched so that colour is not the only sign."""
+    shape = frame.shape(region).simplified()
+    painter.fillPath(shape, QColor(255, 59, 78, 130))  # over the map and the leaves, alike in both themes
+    painter.fillPath(shape, QBrush(QColor("white"), Qt.BrushStyle.BDiagPattern))
+    painter.strokePath(shape, QPen(QColor("#ff3b4e"), 2))
 
 
 @lru_cache(maxsize=2048)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainterPath
 
+from mlcseg_gui.core.delivery import Box
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.validator import Bixel
 
@@ -38,11 +41,11 @@ class Frame:
     def y(self, y_mm: float) -> float:
         return self.rect.bottom() - (y_mm - self.view_mm.top()) * self.scale
 
-    def xs(self, edges_mm: tuple[float, ...]) -> list[float]:
+    def xs(self, edges_mm: Iterable[float]) -> list[float]:
         origin = self.x(0)
         return [origin + edge * self.scale for edge in edges_mm]
 
-    def ys(self, edges_mm: tuple[float, ...]) -> list[float]:
+    def ys(self, edges_mm: Iterable[float]) -> list[float]:
         origin = self.y(0)
         return [origin - edge * self.scale for edge in edges_mm]
 
@@ -52,6 +55,14 @@ class Frame:
     def box(self, box_mm: QRectF) -> QRectF:
         size = box_mm.size() * self.scale
         return QRectF(QPointF(self.x(box_mm.left()), self.y(box_mm.bottom())), size)
+
+    def shape(self, boxes: Iterable[Box]) -> QPainterPath:
+        """Return one path, since viewers show seams between rectangles that are filled one by one."""
+        path = QPainterPath()
+        path.setFillRule(Qt.FillRule.WindingFill)
+        for left, right, top, bottom in boxes:
+            path.addRect(QRectF(QPointF(self.x(left), self.y(top)), QPointF(self.x(right), self.y(bottom))))
+        return path
 
     def cell(self, field: Field, bixel: Bixel) -> QRectF:
         (row, column), x, y = bixel, field.x_edges_mm, field.y_edges_mm

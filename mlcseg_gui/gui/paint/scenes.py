@@ -1,21 +1,17 @@
-"""What the aperture shows for a stage, at rest or at a moment of its delivery."""
+"""What the aperture shows, at rest or at a moment of its delivery."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.delivery import Box, Delivery
+from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.validator import RULES, GridViolation
 from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.paint.aperture import (
-    AT_REST,
-    BEAM_ON,
-    MOVING,
-    UNLIT,
-    ApertureScene,
-    Leaves,
-    fault_bixels,
-    fault_sentence,
-)
+from mlcseg_gui.gui.paint.aperture import AT_REST, BEAM_ON, MOVING, UNLIT, ApertureScene
 from mlcseg_gui.gui.wording import rows_of
 from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.timeline import Moment
@@ -31,26 +27,50 @@ class Captioned(NamedTuple):
     details: str = ""
 
 
+def aperture_scene(
+    evaluation: Evaluation, field: Field, index: int, faults: Iterable[Box], moment: Moment | None = None
+) -> ApertureScene:
+    """Return one aperture over a field: standing with its faults, or on its way from the one before."""
+    leaves = evaluation.aperture(index)
+    if moment is None or moment.beam_on:
+        return ApertureScene(field, leaves, tuple(faults), BEAM_ON if moment else AT_REST)
+    origin = evaluation.aperture(index - 1) if index else Delivery.retracted(field)
+    lit = index > 0 and evaluation.result is None and evaluation.beam.is_dynamic
+    return ApertureScene(field, origin.toward(leaves, moment.glide), light=BEAM_ON if lit else MOVING)
+
+
 def stage_aperture(stage: Stage, index: int, moment: Moment | None = None) -> Captioned:
     """Return segment `index` with its title and verdict, or what stands in for it."""
     if not stage.segments:
         return _without_segments(stage)
-    field, constraints, segment = stage.field, stage.result.constraints, stage.segments[index]
-    leaves = Leaves.of_segment(segment, field, constraints)
-    title, faults = f"Segment {index + 1:,} of {len(stage.segments):,}", stage.violations(index)
-    caption = f"Legal. {count(segment.area, 'bixel')} open, in {rows_of(segment)}."
-    if faults:
-        caption = fault_sentence(faults)
-    details = "\n".join(f"({fault.rule}) {fault.message}" for fault in faults[:MOST_FAULTS_LISTED])
-    weight = f"weight {segment.weight}"
-    if moment is None or moment.beam_on:
-        scene = ApertureScene(field, leaves, fault_bixels(faults), light=BEAM_ON if moment else AT_REST)
-        return Captioned(scene, title, caption, f"beam on, {weight}" if moment else weight, details)
-    origin = (
-        Leaves.of_segment(stage.segments[index - 1], field, constraints) if index else Leaves.retracted(field)
+    field, segment, faults = stage.field, stage.segments[index], stage.violations(index)
+    scene = aperture_scene(stage.evaluation, field, index, _region(field, faults), moment)
+    title = f"Segment {index + 1:,} of {len(stage.segments):,}"
+    if scene.light == MOVING:
+        return Captioned(scene, title, "The leaves are moving.", "beam off")
+    caption = (
+        _fault_sentence(faults)
+        if faults
+        else f"Legal. {count(segment.area, 'bixel')} open, in {rows_of(segment)}."
     )
-    scene = ApertureScene(field, origin.toward(leaves, moment.glide), light=MOVING)
-    return Captioned(scene, title, "The leaves are moving.", "beam off")
+    details = "\n".join(f"({fault.rule}) {fault.message}" for fault in faults[:MOST_FAULTS_LISTED])
+    return Captioned(scene, title, caption, "beam on, " * bool(moment) + f"weight {segment.weight}", details)
+
+
+def _region(field: Field, faults: list[GridViolation]) -> Iterable[Box]:
+    x, y, bixels = field.x_edges_mm, field.y_edges_mm, {bixel for fault in faults for bixel in fault.bixels}
+    starts = sorted((row, column) for row, column in bixels if (row, column - 1) not in bixels)
+    ends = sorted((row, column) for row, column in bixels if (row, column + 1) not in bixels)
+    return (
+        Box(x[left], x[right + 1], y[row], y[row + 1])
+        for (row, left), (_, right) in zip(starts, ends, strict=True)
+    )
+
+
+def _fault_sentence(faults: list[GridViolation]) -> str:
+    first, more = faults[0], len(faults) - 1
+    name = RULES[first.rule] if first.rule == "connected" else f"({first.rule}) {RULES[first.rule]}"
+    return f"Breaks {name}. {first.message}" + (f" And {more:,} more." if more else "")
 
 
 def _without_segments(stage: Stage) -> Captioned:
@@ -58,7 +78,7 @@ def _without_segments(stage: Stage) -> Captioned:
     if stage.delivered is None:
         return Captioned(None, "Aperture", "The result file keeps only the total change of this step.")
     if stage.step.segments is None:
-        scene = ApertureScene(field, Leaves.retracted(field), light=UNLIT, values=stage.delivered)
+        scene = ApertureScene(field, Delivery.retracted(field), light=UNLIT, values=stage.delivered)
         changed = 0 if stage.changed is None else int(stage.changed.sum())
         caption = f"The outlines mark the {count(changed, 'bixel')} that this step changed."
         return Captioned(
@@ -67,7 +87,7 @@ def _without_segments(stage: Stage) -> Captioned:
             caption if changed else "This step changed nothing.",
             "no segments yet",
         )
-    shut = Leaves.of_segment(Segment(0, ()), field, stage.result.constraints)
+    shut = Delivery.of_segment(Segment(0, ()), field, stage.result.constraints)
     caption = (
         "No segment is left at this step." if field.total else "The field is empty, so nothing is delivered."
     )

@@ -35,7 +35,7 @@ class FileActions(QObject):
         )
         self._accept: Callable[[Entry, Sampling], None] | None = None
         self._folder = Path()
-        self.import_dialog = ImportDialog(window, document.activity)
+        self.import_dialog = ImportDialog(window, document)
         self.import_dialog.accepted.connect(self._take_choice)
         self.new_dialog = NewFieldDialog(window)
         self.new_dialog.accepted.connect(self._start_painting)
@@ -69,8 +69,11 @@ class FileActions(QObject):
 
     def choose_entry(self, index: int) -> None:
         """Go to another beam, sheet or array of the open file."""
-        origin = self._document.state.origin
-        if origin is not None and origin.source.entries[index] is not origin.entry and self.may_leave():
+        state = self._document.state
+        if (origin := state.origin) is None or origin.source.entries[index] is origin.entry:
+            return
+        # The machine, the label and the workspace stay with a plan, so only work on this beam is at stake.
+        if (state.plan is not None and not replace(state, label="").has_handiwork) or self.may_leave():
             self._storage.choose(origin.source, origin.source.entries[index], origin.sampling)
 
     def resample(self) -> None:
@@ -83,22 +86,25 @@ class FileActions(QObject):
         return self.save_as() if path is None else self._storage.save(path)
 
     def save_as(self) -> bool:
-        path = self.ask_where("Save the workspace", {".mlcseg": "mlcseg workspace"})
+        path = self.ask_where("Save the workspace", {".mlcseg": "mlcseg workspace"}, whole_plan=True)
         return path is not None and self._storage.save(path)
 
     def export(self, extension: str, kind: str) -> None:
         if (path := self.ask_where(f"Export: {kind}", {extension: kind})) is not None:
             self._storage.export(path)
 
-    def ask_where(self, title: str, kinds: dict[str, str], suffix: str = "") -> Path | None:
+    def ask_where(
+        self, title: str, kinds: dict[str, str], suffix: str = "", *, whole_plan: bool = False
+    ) -> Path | None:
         """Ask for a file to write. `kinds` names each extension, and the answer has one of them."""
         state = self._document.state
         stem = re.sub(r"[^\w.-]+", "_", state.field.name).strip("._")[:60] or "field"
         filters = {f"{kind} (*{extension})": extension for extension, kind in kinds.items()}
         # The setting keeps the offered name apart from the file that was opened.
-        offered = (
-            self._folder / f"{stem}-{state.constraints.setting.replace('/', '-')}{suffix}{next(iter(kinds))}"
-        )
+        stem = f"{stem}-{state.constraints.setting.replace('/', '-')}"
+        if whole_plan and state.plan is not None:
+            stem = f"plan-{state.plan.checksum[:8]}-check"
+        offered = self._folder / f"{stem}{suffix}{next(iter(kinds))}"
         name, chosen = QFileDialog.getSaveFileName(self._window, title, str(offered), ";;".join(filters))
         if not name:
             return None

@@ -7,6 +7,7 @@ from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QListWidget, QListWidgetItem, QWidget
 
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_LEVELS, Field
+from mlcseg_gui.core.resolve import resolve
 from mlcseg_gui.files.source import Entry, Sampling, Source
 from mlcseg_gui.gui.paint.cells import paint_cells
 from mlcseg_gui.gui.paint.colours import intensity_scale
@@ -27,7 +28,7 @@ from mlcseg_gui.gui.widgets.controls import (
 from mlcseg_gui.gui.widgets.map_view import MapView
 from mlcseg_gui.gui.wording import field_facts, field_notes
 from mlcseg_gui.model import jobs
-from mlcseg_gui.model.activity import Activity
+from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.selection import Pointer
 
 THUMBNAIL = QSize(44, 44)
@@ -36,8 +37,9 @@ THUMBNAIL = QSize(44, 44)
 class ImportDialog(QDialog):
     """Made once and shown for each file. After `accepted`, `entry` and `sampling` hold the choice."""
 
-    def __init__(self, parent: QWidget, activity: Activity) -> None:
+    def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
+        self._document, activity = document, document.activity
         self._source = Source("text", ())
         self._previewer, self._thumbnailer = activity.worker(), activity.worker(background=True)
         self.entries = describe(
@@ -112,15 +114,17 @@ class ImportDialog(QDialog):
     def _preview(self) -> None:
         say(self.words, "Reading…", "muted")
         self.ok.setEnabled(True)
-        self._previewer.submit(
-            "", jobs.make_field, self.entry, self.sampling, done=self._show, failed=self._refuse
-        )
+        arguments = self._source.bare(), self.entry, self.sampling, self._document.state.next_machine
+        self._previewer.submit("", jobs.make_field, *arguments, done=self._show, failed=self._refuse)
 
     def _show(self, field: Field) -> None:
+        machine, field, *_ = resolve(field, self._document.state.next_machine)
         scale = intensity_scale(int(field.matrix.max()))
         self.preview.pointer.reset()
         self.preview.show_map(Heatmap(field.name, f"sum {field.total:,}", field, field.matrix, scale))
-        say(self.words, f"{field_facts(field).replace(chr(10), ', ')}. {field_notes(field)}", "muted")
+        say(
+            self.words, f"{field_facts(field, machine).replace(chr(10), ', ')}. {field_notes(field)}", "muted"
+        )
 
     def _refuse(self, reason: str) -> None:
         self.preview.show_map(None)

@@ -20,6 +20,7 @@ from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import GAP, column, row
 from mlcseg_gui.gui.widgets.view import View
 from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.machine_keeper import MachineKeeper
 from mlcseg_gui.model.state import State
 from mlcseg_gui.model.storage import Memory, Storage
 
@@ -33,6 +34,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         appearance.choose(preferences.theme)
         self.document, self.preferences = document, preferences
+        MachineKeeper(document, preferences.folder)
         self.storage = Storage(document)
         self.files = FileActions(self, document, self.storage, preferences)
         self.banner, self.status, self.crash_box = Banner(), StatusBar(document.activity), CrashBox(self)

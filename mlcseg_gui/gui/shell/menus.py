@@ -19,7 +19,7 @@ from mlcseg_gui.gui.widgets.controls import tooltip
 from mlcseg_gui.gui.wording import DISCLAIMER
 from mlcseg_gui.model.document import Document
 
-Key = QKeySequence.StandardKey
+StandardKey = QKeySequence.StandardKey
 EXPORTS = {".json": "Result as JSON", ".csv": "Leaf positions as CSV", ".dcm": "DICOM RT Plan"}
 ABOUT = (
     f"<h3>mlcseg {__version__}</h3><p>See, tune and check how an intensity map becomes multileaf-collimator "
@@ -108,9 +108,14 @@ class Menus(QObject):
 
     def _fill_file(self) -> None:
         menu, files = self.file, self._files
-        self.add(menu, "&New field…", "Start an empty field to paint", files.new, Key.New)
+        self.add(menu, "&New field…", "Start an empty field to paint", files.new, StandardKey.New)
         self.add(
-            menu, "&Open…", "Open a matrix, spreadsheet, RT Plan or workspace", files.browse, Key.Open, "open"
+            menu,
+            "&Open…",
+            "Open a matrix, spreadsheet, RT Plan or workspace",
+            files.browse,
+            StandardKey.Open,
+            "open",
         )
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
@@ -118,7 +123,9 @@ class Menus(QObject):
         for name in sample_names():
             self.add(self.samples, name, sample_purpose(name), partial(files.open, name))
         menu.addSeparator()
-        self.add(menu, "&Save", "Save the field, settings, result, edits and pins", files.save, Key.Save)
+        self.add(
+            menu, "&Save", "Save the field, settings, result, edits and pins", files.save, StandardKey.Save
+        )
         self.add(menu, "Save &as…", "Save the workspace under another name", files.save_as, "Ctrl+Shift+S")
         self.export = menu.addMenu("&Export")
         for extension, kind in EXPORTS.items():
@@ -133,8 +140,8 @@ class Menus(QObject):
 
     def _fill_edit(self) -> None:
         menu, stack, selection = self.edit, self._document.undo_stack, self._document.selection
-        self.add(menu, "&Undo", "Undo the last change", stack.undo, Key.Undo, "undo")
-        self.add(menu, "&Redo", "Redo the change that was undone", stack.redo, Key.Redo, "redo")
+        self.add(menu, "&Undo", "Undo the last change", stack.undo, StandardKey.Undo, "undo")
+        self.add(menu, "&Redo", "Redo the change that was undone", stack.redo, StandardKey.Redo, "redo")
         stack.indexChanged.connect(self._show_undo)
         self._show_undo()
         menu.addSeparator()
@@ -143,7 +150,7 @@ class Menus(QObject):
             "&Paste as field",
             "Make a field of the numbers on the clipboard",
             self._files.paste,
-            Key.Paste,
+            StandardKey.Paste,
         )
         self.add(
             menu, "&Levels and bixel size…", "Make the field again on another grid", self._files.resample

@@ -17,8 +17,8 @@ FRAME = QSize(4, 36)  # room for the title bar, whose size is not known before t
 
 class Preferences:
     def __init__(self, folder: Path | None = None) -> None:
-        folder = folder or configuration_folder()
-        self._settings = QSettings(str(folder / "window.ini"), QSettings.Format.IniFormat)
+        self.folder = folder or configuration_folder()
+        self._settings = QSettings(str(self.folder / "window.ini"), QSettings.Format.IniFormat)
 
     @property
     def theme(self) -> str:

@@ -9,7 +9,8 @@ from PySide6.QtGui import QPainter, QPaintEvent, QStandardItemModel
 from PySide6.QtWidgets import QWidget
 
 from mlcseg_gui.core.constraints import PAPER_SETTINGS, PARAMETERS, Constraints, parse_setting
-from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import LIMITS, NO_LIMIT
+from mlcseg_gui.core.words import millimetres
 from mlcseg_gui.gui.theme import appearance, paint_icon
 from mlcseg_gui.gui.widgets.controls import (
     Slider,
@@ -23,7 +24,6 @@ from mlcseg_gui.gui.widgets.controls import (
     spin_box,
     tooltip,
 )
-from mlcseg_gui.gui.wording import millimetres
 from mlcseg_gui.model.document import Document
 
 REACH = (
@@ -34,11 +34,11 @@ TEXTS = {
     "b_l": ("Left leaf reach", "(i) No opening may start to the right of column b_l." + REACH),
     "b_r": ("Right leaf reach", "(ii) No opening may end to the left of column b_r." + REACH),
     "g1": (
-        "Minimum opening",
+        "Minimum width",
         "(iii) An open row is at least g1 bixels wide, and overlaps its neighbour by as much.",
     ),
     "g2": (
-        "Vertical gap",
+        "Minimum gap",
         "(iv) Down a column, open bixels and the covered ones between them come g2 or more at a time.",
     ),
     "f": ("Minimum height", "(v) A segment has at least f open rows."),
@@ -54,10 +54,13 @@ class ConstraintsBox(QWidget):
         self.preset.setPlaceholderText("custom")
         self.preset.activated.connect(self._choose_preset)
         self.sliders = {parameter: ParameterSlider(document, parameter) for parameter in PARAMETERS}
-        self.head = row(heading("Constraints"), None, self.preset)
-        self.machine = label(role="muted", wrap=True, size=0.85)
-        self.machine.setMinimumWidth(1)
-        self.setLayout(column(self.head, *self.sliders.values(), self.machine, gap=7))
+        self.head = row(heading("Machine"), None, self.preset)
+        self.machine, self.remark = label(wrap=True, size=0.92, bold=True), label(wrap=True, size=0.85)
+        for words in (self.machine, self.remark):
+            words.setMinimumWidth(1)
+        self.setLayout(
+            column(column(self.head, self.machine, gap=0), *self.sliders.values(), self.remark, gap=6)
+        )
         document.changed.connect(self._show)
         self._show()
 
@@ -73,7 +76,24 @@ class ConstraintsBox(QWidget):
             items.item(index).setEnabled(
                 values["f"] <= state.field.shape[0] and values["g1"] <= state.field.shape[1]
             )
-        say(self.machine, "" if state.machine is None else f"From limits in mm ({state.machine.name}).")
+        machine, shortfall = state.machine, state.resolved.shortfall
+        self.machine.setText(machine.title)
+        assumed = [
+            words
+            for words, applies in (
+                (
+                    "the reach, three quarters of the matrix",
+                    not state.field.from_plan and None in (machine.left_reach_mm, machine.right_reach_mm),
+                ),
+                (f"the sizes of setting {state.constraints.setting}", not machine.has_sizes),
+            )
+            if applies
+        ]
+        say(
+            self.remark,
+            shortfall or f"Assumed: {', and '.join(assumed)}." * bool(assumed),
+            "danger" if shortfall else "muted",
+        )
         self.preset.setCurrentIndex(self.preset.findData(state.constraints.setting))
 
 
@@ -134,7 +154,8 @@ class ParameterSlider(QWidget):
                 self.spin.setRange(least, most)
             for control in (self.slider, self.spin):
                 control.setValue(getattr(limits, parameter))
-        self.millimetres.setText(f"{millimetres(_in_mm(parameter, limits, field))} mm")
+        length = getattr(self._document.state.resolved.completed(), LIMITS[parameter])
+        self.millimetres.setText("no limit" if length == NO_LIMIT else f"{millimetres(length)} mm")
 
 
 def valid_range(parameter: str, limits: Constraints, shape: tuple[int, int]) -> tuple[int, int]:
@@ -147,14 +168,6 @@ def valid_range(parameter: str, limits: Constraints, shape: tuple[int, int]) -> 
         "g2": (1, limits.f),
         "f": (limits.g2, rows),
     }[parameter]
-
-
-def _in_mm(parameter: str, limits: Constraints, field: Field) -> float:
-    """Return where a leaf's tip stops, or the least that a size can measure on this grid."""
-    if parameter in ("b_l", "b_r"):
-        return field.x_edges_mm[limits.last_left if parameter == "b_l" else limits.b_r]
-    sizes = field.column_widths_mm if parameter == "g1" else field.row_heights_mm
-    return getattr(limits, parameter) * float(sizes.min())
 
 
 class _RuleDrawing(QWidget):

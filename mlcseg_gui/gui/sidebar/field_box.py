@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QLabel, QWidget
 
+from mlcseg_gui.core.resolve import leaf_remark
 from mlcseg_gui.files.source import Source
 from mlcseg_gui.gui.shell.file_actions import FileActions
 from mlcseg_gui.gui.widgets.controls import column, combo_box, heading, label, row, say, tool_button, tooltip
@@ -50,8 +51,11 @@ class FieldBox(QWidget):
         name = field.name + " (painted)" * state.painted if self._document.opened else "Opening…"
         self.name.setText(self._fitted(name, self.name))
         self.name.setToolTip(tooltip(field.name))
-        say(self.facts, field_facts(field) if self._document.opened else "")
-        say(self.notes, self._fitted(field_notes(field), self.notes))
+        say(self.facts, field_facts(field, state.machine) if self._document.opened else "")
+        say(
+            self.notes,
+            self._fitted(f"{field_notes(field)} {leaf_remark(state.machine, field)}".strip(), self.notes),
+        )
         for control in (self.entries, self.previous, self.next):
             control.setVisible(origin is not None and len(origin.source.entries) > 1)
         if origin is not None:

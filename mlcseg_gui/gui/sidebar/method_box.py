@@ -105,7 +105,7 @@ class MethodBox(QWidget):
         self.method.setCurrentIndex(-1 if edited else self.method.findData(options.method))
         method = METHODS.get(options.method)
         say(self.note, "" if edited or method is None else NOTES[method.keeps_constraints])
-        self.budgets.setVisible(options.method == "optimized" and not edited)
+        self.budgets.setVisible(METHODS[options.method].takes_budget and not edited)
         if self.budgets.isHidden() or solver.paper is None:
             return
         most, papers = options.budget.max_segments, len(solver.paper.segments)

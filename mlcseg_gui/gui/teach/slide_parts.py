@@ -8,7 +8,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.methods import MAKERS
+from mlcseg_gui.core.result import EDITED
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.inspect.maps import Maps
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
@@ -73,13 +74,13 @@ class Scoreboard(QWidget):
             change, bound = stage.step.total_change, stage.result.lower_bound
             self.total = f"{change:,}"
             if stage.field.total:
-                self.lines.append((f"{100 * change / stage.field.total:.1f} % of the field", "text"))
+                self.lines.append((f"{stage.evaluation.text('relative_change')} of the field", "text"))
             if stage.illegal_segments:
                 self.lines.append((f"{count(stage.illegal_segments, 'segment')} not legal", "danger"))
             elif stage.is_last and bound is not None:
                 self.lines.append(("optimal" if stage.result.optimal else f"lower bound {bound:,}", "text"))
         limits = stage.result.constraints if stage else state.constraints
-        method = "Edited by hand" if state.edited else METHODS[state.options.method].label
+        method = MAKERS[EDITED if state.edited else state.options.method].label
         self.lines += [
             *[("", "text")] * (2 - len(self.lines)),
             (f"{state.field.name}, setting {limits.setting}", "muted"),

@@ -8,7 +8,8 @@ from PySide6.QtCore import QEasingCurve, QRectF, QSize, Qt, QVariantAnimation
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from mlcseg_gui.gui.paint.aperture import BEAM_ON, ApertureScene, Leaves, paint_aperture
+from mlcseg_gui.core.delivery import Delivery
+from mlcseg_gui.gui.paint.aperture import BEAM_ON, ApertureScene, paint_aperture
 from mlcseg_gui.gui.paint.frame import Frame
 from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
 from mlcseg_gui.gui.theme import appearance, paint_icon, scaled_font
@@ -25,7 +26,7 @@ class ApertureCanvas(QWidget):
         self.scene: ApertureScene | None = None
         self.frame: Frame | None = None
         self.title = self.status = self.caption = ""
-        self._origin: Leaves | None = None
+        self._origin: Delivery | None = None
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.InOutQuad)
         self._glide.valueChanged.connect(lambda _: self.update())

@@ -34,7 +34,7 @@ from PySide6.QtWidgets import (
 from mlcseg_gui.gui.theme import icon, scaled_font
 
 W = TypeVar("W", bound=QWidget)
-Item = QWidget | QLayout | int | None  # an int is a gap, and None takes up the slack
+LayoutItem = QWidget | QLayout | int | None  # an int is a gap, and None takes up the slack
 GAP = 6
 
 
@@ -162,12 +162,12 @@ def quietly(*objects: QObject) -> Iterator[None]:
             blocker.unblock()
 
 
-def row(*items: Item | tuple[Item, int], gap: int = GAP, margin: int = 0) -> QBoxLayout:
+def row(*items: LayoutItem | tuple[LayoutItem, int], gap: int = GAP, margin: int = 0) -> QBoxLayout:
     """Lay items out from left to right. A pair gives an item its stretch."""
     return _fill(QHBoxLayout(), items, gap, margin)
 
 
-def column(*items: Item | tuple[Item, int], gap: int = GAP, margin: int = 0) -> QBoxLayout:
+def column(*items: LayoutItem | tuple[LayoutItem, int], gap: int = GAP, margin: int = 0) -> QBoxLayout:
     return _fill(QVBoxLayout(), items, gap, margin)
 
 
@@ -208,7 +208,9 @@ def scrolled(layout: QLayout) -> QScrollArea:
     return area
 
 
-def _fill(layout: QBoxLayout, items: Iterable[Item | tuple[Item, int]], gap: int, margin: int) -> QBoxLayout:
+def _fill(
+    layout: QBoxLayout, items: Iterable[LayoutItem | tuple[LayoutItem, int]], gap: int, margin: int
+) -> QBoxLayout:
     layout.setSpacing(gap)
     layout.setContentsMargins(margin, margin, margin, margin)
     for entry in items:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.files.source import Sampling, Source, Workspace
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.resolve import as_stored
+from mlcseg_gui.files.source import Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
-from mlcseg_gui.model import jobs
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.lessons.figures import Figures, Text, compare, fill
 from mlcseg_gui.model.lessons.lesson import Lesson, Page
 from mlcseg_gui.model.lessons.lesson_file import bundled_lessons, read_lesson
 from mlcseg_gui.model.lessons.remarks import Remark, changes, remark, task_figures
+from mlcseg_gui.model.requests import Request
 from mlcseg_gui.model.state import State
 from mlcseg_gui.model.storage import Storage
 
@@ -42,9 +44,6 @@ class Course(QObject):
         self._source: Source | None = None  # of the page's scene
         self._left_at: State | None = None
         self._posing = self._focus_due = False
-        self._compared: dict[Page, Figures] = {}
-        self._worker = document.activity.worker()
-        self._worker.submit("", jobs.preload, "mlcseg_gui.core.paper.pipeline")
         for signal in (document.changed, document.solver.changed, document.selection.playback.changed):
             signal.connect(self._follow)
 
@@ -54,7 +53,7 @@ class Course(QObject):
 
     @property
     def text(self) -> Text:
-        return fill(self.page.text, self._compared.get(self.page, {})) if self.page else ()
+        return fill(self.page.text, self._compared or {}) if self.page else ()
 
     @property
     def hint(self) -> Text:
@@ -62,7 +61,7 @@ class Course(QObject):
         page = self.page
         if page is None or page.task is None or self.remark is None or self.remark.kind != "unsolved":
             return ()
-        return fill(page.task.hint, {**task_figures(page, self._document), **self._compared.get(page, {})})
+        return fill(page.task.hint, {**task_figures(page, self._document), **(self._compared or {})})
 
     def open(self, lesson: Lesson, index: int = 0) -> None:
         if self._holds_only_exercise() or self._may_leave():
@@ -108,24 +107,27 @@ class Course(QObject):
         scene, selection = page.scene, self._document.selection
         view = {name: memory.store() for name, memory in self._storage.memories.items()}
         view |= {"view": "Inspect", "selection": {"step": page.focus.step}, "budget_follows_paper": True}
-        workspace = Workspace(scene.field, scene.constraints, scene.options, scene.held, view=view)
+        machine = as_stored(Machine("The lesson's limits"), scene.field, scene.constraints)
+        machine = replace(machine, changed=False)
+        workspace = Workspace(
+            scene.field, scene.constraints, scene.options, scene.held, view=view, machine=machine
+        )
         self._source = Source("text", (stored_entry("1", scene.field.name, workspace),))
         self._posing = True
         selection.set_editing(page.task is not None and "plan" in page.task.free)
-        self._storage.choose(self._source, self._source.entries[0], Sampling())
+        self._storage.set_up_lesson(self._source)
         selection.pointer.reset()
         selection.choose_event(None)
         selection.touch_rule(page.focus.rule)
         self._posing, self._focus_due = False, True
-        if not page.comparisons:
-            self._compared[page] = {}
-        elif page not in self._compared:
-            self._worker.submit("", compare, page.comparisons, done=partial(self._take_comparison, page))
+        self._document.answers.want(self._follow, [_comparison(page)] if page.comparisons else [])
         self._follow()
 
-    def _take_comparison(self, page: Page, figures: Figures) -> None:
-        self._compared[page] = figures
-        self._follow()
+    @property
+    def _compared(self) -> Figures | None:
+        """The figures of the scenes that the page compares its own with, or None while they are computed."""
+        page = self.page
+        return self._document.answers[_comparison(page)].value if page and page.comparisons else {}
 
     def _follow(self) -> None:
         if self.lesson is None or self._posing:
@@ -133,7 +135,7 @@ class Course(QObject):
         page = self.lesson.pages[self.index]
         if self._focus_due:
             self._focus_on(page)
-        self.remark = remark(page, self._document, self._compared.get(page))
+        self.remark = remark(page, self._document, self._compared)
         if self.remark.kind == "solved":
             self.solved.add(self.lesson)
         self.changed.emit()
@@ -149,3 +151,7 @@ class Course(QObject):
             selection.choose_event(focus.event_index(selection.stage.step.events))
             if focus.play:
                 selection.playback.play()
+
+
+def _comparison(page: Page) -> Request:
+    return Request("", compare, page.comparisons, key=page)

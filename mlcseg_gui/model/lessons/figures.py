@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from string import Formatter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from mlcseg_gui.core import methods
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.words import percent
 from mlcseg_gui.model.lessons.lesson import SMALLEST, Focus, Scene
 from mlcseg_gui.model.stage import Stage
 
 Figure = int | str | None  # None where a result has no such figure
 Figures = Mapping[str, Figure]
 SIGNED = "+"
+QUOTED_MEASURES = ("rows", "columns", "field_sum", "total_change", "segments", "delivery_time")
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class _Sight:
     def block_area(self) -> int:
         return self.result.constraints.g1 * self.result.constraints.f
 
+    def measure(self, key: str) -> Any:
+        return self.stage.evaluation.value(key) or 0
+
     def size(self, rows: int, columns: int) -> str:
         field = self.stage.field
         return f"{columns * field.column_widths_mm.min():g} × {rows * field.row_heights_mm.min():g} mm"
@@ -60,10 +66,8 @@ class _Sight:
 
 
 FIGURES: dict[str, Callable[[_Sight], Figure]] = {
-    "rows": lambda at: at.stage.field.shape[0],
-    "columns": lambda at: at.stage.field.shape[1],
+    **{key: partial(_Sight.measure, key=key) for key in QUOTED_MEASURES},
     "peak": lambda at: int(at.stage.field.matrix.max()),
-    "field_sum": lambda at: at.stage.field.total,
     "last_rise": _Sight.last_rise,
     "bixel_size": lambda at: at.size(1, 1),
     "b_l": lambda at: at.result.constraints.b_l,
@@ -74,11 +78,8 @@ FIGURES: dict[str, Callable[[_Sight], Figure]] = {
     "setting": lambda at: at.result.constraints.setting,
     "block_area": lambda at: at.block_area,
     "block_size": lambda at: at.size(at.result.constraints.f, at.result.constraints.g1),
-    "total_change": lambda at: at.stage.step.total_change,
-    "percent": lambda at: f"{100 * at.stage.step.total_change / max(1, at.stage.field.total):.0f} %",
+    "percent": lambda at: percent(at.measure("relative_change"), 0),
     "lower_bound": lambda at: at.result.lower_bound,
-    "segments": lambda at: len(at.stage.segments),
-    "delivery_time": lambda at: sum(segment.weight for segment in at.stage.segments),
     "illegal": lambda at: at.stage.illegal_segments,
     "smallest_segment": lambda at: Focus(segment=SMALLEST).segment_index(at.stage) + 1,
     "smallest_area": lambda at: min((segment.area for segment in at.stage.segments), default=None),

@@ -23,7 +23,7 @@ from mlcseg_gui.files.samples import sample_path
 from mlcseg_gui.model.lessons.figures import FIGURES, TEXT_FIGURES, quoted
 from mlcseg_gui.model.lessons.lesson import RELATIONS, SMALLEST, Focus, Goal, Lesson, Page, Scene, Task
 
-Table = Mapping[str, Any]
+TomlTable = Mapping[str, Any]
 VERSION = 1
 MOST_BYTES = 100_000
 MOST_PAGES = 10  # their numbers share one line of the panel
@@ -54,7 +54,7 @@ def read_lesson(path: Path) -> Lesson:
         return _lesson(table)
 
 
-def _lesson(table: Table) -> Lesson:
+def _lesson(table: TomlTable) -> Lesson:
     if table.get("version") != VERSION:
         raise InputError(f"This release reads lessons that begin with version = {VERSION}.")
     keys = {"version": int, "title": str, "summary": str, "scene": dict, "page": list}
@@ -70,13 +70,13 @@ def _lesson(table: Table) -> Lesson:
     return Lesson(table["title"], table.get("summary", ""), tuple(pages))
 
 
-def _page(table: Table) -> Page:
+def _page(table: TomlTable) -> Page:
     scene, comparisons = _scene(table), {}
     for name, changes in table.get("compare", {}).items():
         with _within(f"compare.{name}"):
             _check(changes, SCENE_KEYS)
             comparisons[name] = _scene({key: table[key] for key in table if key != "plan"} | changes)
-            if comparisons[name].options.method == "optimized":
+            if METHODS[comparisons[name].options.method].takes_budget:
                 raise InputError("The optimiser is too slow for a comparison. Give it a page of its own.")
     fixed = [f"{prefix}.{name}" for prefix in comparisons for name in FIGURES]
     known = [*FIGURES, *fixed]
@@ -89,7 +89,7 @@ def _page(table: Table) -> Page:
     return Page(table["title"], text, seen, scene, _focus(table), comparisons, task)
 
 
-def _scene(table: Table) -> Scene:
+def _scene(table: TomlTable) -> Scene:
     if "sample" not in table:
         raise InputError("It names no sample. Add one, here or under [scene].")
     field = _sample(table["sample"])
@@ -105,7 +105,7 @@ def _sample(name: str) -> Field:
     return read_field(sample_path(name))
 
 
-def _segment(table: Table, shape: tuple[int, int]) -> Segment:
+def _segment(table: TomlTable, shape: tuple[int, int]) -> Segment:
     _check(table, {"weight": int, "leaves": list}, needed=("leaves",))
     leaves, weight = table["leaves"], table.get("weight", 1)
 
@@ -121,7 +121,7 @@ def _segment(table: Table, shape: tuple[int, int]) -> Segment:
     return Segment.from_leaves([pair or None for pair in leaves], weight)
 
 
-def _focus(table: Table) -> Focus:
+def _focus(table: TomlTable) -> Focus:
     choices: dict[str, Collection[Any]] = {
         "step": range(1, len(PAPER_STEPS) + 1),
         "segment": (SMALLEST, *RULES),
@@ -134,7 +134,7 @@ def _focus(table: Table) -> Focus:
     return Focus(**chosen, play=table.get("play", False))
 
 
-def _task(table: Table, known: list[str]) -> Task:
+def _task(table: TomlTable, known: list[str]) -> Task:
     _check(table, {"free": list, "goal": list, "hint": str, "success": str}, ("goal", "hint", "success"))
     free = tuple(_one_of("free", each, (*PARAMETERS, "method", "plan")) for each in table.get("free", ()))
     if not (goals := tuple(_goal(goal, known) for goal in table["goal"])):
@@ -142,7 +142,7 @@ def _task(table: Table, known: list[str]) -> Task:
     return Task(free, goals, _text(table["hint"], known), _text(table["success"], known))
 
 
-def _goal(table: Table, known: list[str]) -> Goal:
+def _goal(table: TomlTable, known: list[str]) -> Goal:
     _check(table, {"figure": str, "otherwise": str} | dict.fromkeys(RELATIONS), ("figure", "otherwise"))
     if len(relations := [key for key in table if key in RELATIONS]) != 1:
         raise InputError(f"A goal needs just one of {', '.join(RELATIONS)}.")

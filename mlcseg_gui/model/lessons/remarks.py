@@ -10,11 +10,11 @@ from mlcseg_gui.model.lessons.figures import Figures, Run, Text, figures_of, fil
 from mlcseg_gui.model.lessons.lesson import RELATIONS, Goal, Page, Scene
 from mlcseg_gui.model.state import State
 
-Kind = Literal["seen", "unsolved", "solved", "strayed", "waiting"]
+RemarkKind = Literal["seen", "unsolved", "solved", "strayed", "waiting"]
 
 
 class Remark(NamedTuple):
-    kind: Kind
+    kind: RemarkKind
     text: Text
 
 

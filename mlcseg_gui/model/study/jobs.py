@@ -4,62 +4,86 @@ from __future__ import annotations
 
 import pickle
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from mlcseg_gui.core import methods
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import Overrides, resolve
 from mlcseg_gui.core.result import Result, Step
-from mlcseg_gui.core.study import Figures
+from mlcseg_gui.core.study import Outline
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.csv_tables import Failure, figures_csv
-from mlcseg_gui.files.source import Entry, Sampling
+from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.model.requests import STOPPED, Answer
 
 
 @dataclass(frozen=True, eq=False)
-class Kept:
+class PackedResult:
     """A result that stays packed until it is chosen: unpacking thousands would stall the window."""
 
-    figures: Figures
+    outline: Outline
     packed: bytes
 
     @classmethod
-    def of(cls, result: Result) -> Kept:
-        figures = Figures.of(result)  # first, so that the validator's verdict is packed too
-        return cls(figures, zlib.compress(pickle.dumps(result, pickle.HIGHEST_PROTOCOL), 1))
+    def of(cls, result: Result) -> PackedResult:
+        outline = Outline.of(result)  # first, so that the validator's verdict is packed too
+        return cls(outline, zlib.compress(pickle.dumps(result, pickle.HIGHEST_PROTOCOL), 1))
 
     def unpack(self) -> Result:
         return pickle.loads(zlib.decompress(self.packed))
 
 
-Outcome = Kept | str | None  # a result, the reason why there can be none, or nothing yet
+Studied = PackedResult | str | None  # a result, the reason why there can be none, or nothing yet
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Member:
     """One field of a study, or in its place the failure to read it. `name` is for the screen alone."""
 
     name: str
     content: Field | Failure
 
 
-def solve(monitor: Monitor, field: Field, constraints: Constraints, method: str) -> Kept:
+def studied(answer: Answer) -> Studied:
+    return answer.value or (answer.problem if answer.problem not in ("", STOPPED) else None)
+
+
+def table_line(name: str, setting: str, outcome: Studied) -> PackedResult | Failure:
+    if isinstance(outcome, PackedResult):
+        return outcome
+    return Failure(name, setting, outcome or "Not computed: the study was stopped.")
+
+
+def solve(monitor: Monitor, field: Field, constraints: Constraints, method: str) -> PackedResult:
     # The bar shows the progress of the whole study, not of each result.
-    return Kept.of(methods.solve(field, constraints, Options(method), Monitor(monitor.should_stop)))
+    return PackedResult.of(methods.solve(field, constraints, Options(method), Monitor(monitor.should_stop)))
+
+
+def solve_under(monitor: Monitor, field: Field, machine: Machine, setting: str | None) -> PackedResult:
+    _, field, constraints, _ = resolve(field, machine, Overrides(setting=setting)).strictly()
+    return solve(monitor, field, constraints, "paper")
 
 
 def curve(
     monitor: Monitor, field: Field, constraints: Constraints, counts: Sequence[int], seed: int
-) -> Iterator[tuple[int, Kept]]:
+) -> dict[int, PackedResult]:
+    """Each point starts from the one before, so a curve that was cut short repeats its first points."""
     from mlcseg_gui.core.optimize.curve import segment_curve
 
-    for count, result in zip(counts, segment_curve(field, constraints, counts, seed, monitor), strict=True):
-        yield count, Kept.of(result)
+    points: Any = {}
+    quiet = Monitor(monitor.should_stop, monitor.progress)
+    for count, result in zip(counts, segment_curve(field, constraints, counts, seed, quiet), strict=True):
+        points[count] = PackedResult.of(result)
+        monitor.improved(points)
+    return points
 
 
 def list_folder(monitor: Monitor, folder: Path) -> tuple[list[Path], int]:
@@ -68,41 +92,43 @@ def list_folder(monitor: Monitor, folder: Path) -> tuple[list[Path], int]:
     return field_files(folder)
 
 
-def read_file(monitor: Monitor, path: Path, number: int) -> list[Subject]:
+def read_file(monitor: Monitor, path: Path, number: int, machine: Machine) -> list[Member]:
     """Return every beam, sheet or array of the `number`th file."""
     from mlcseg_gui.files.folders import file_failure
     from mlcseg_gui.files.reading import open_source
 
     try:
-        entries = open_source(path).entries
+        source = open_source(path)
     except InputError as error:
-        return [Subject(path.name, file_failure(str(path), number, str(error)))]
-    subjects = []
-    for entry in entries:
+        return [Member(path.name, file_failure(str(path), number, str(error)))]
+    members = []
+    for entry in source.entries:
         monitor.checkpoint(0)
-        if isinstance(made := _make(entry, Sampling()), Field):
-            subjects.append(Subject(made.name, made))
+        if isinstance(made := _make(source, entry, Sampling(), machine), Field):
+            members.append(Member(made.name, made))
         else:
-            part = entry.key if len(entries) > 1 else ""
+            part = entry.key if len(source.entries) > 1 else ""
             name = f"{path.name}, {part}" if part else path.name
-            subjects.append(Subject(name, file_failure(str(path), number, made, part)))
-    return subjects
+            members.append(Member(name, file_failure(str(path), number, made, part)))
+    return members
 
 
-def read_entry(monitor: Monitor, entry: Entry, sampling: Sampling) -> list[Subject]:
-    if isinstance(made := _make(entry, sampling), Field):
-        return [Subject(made.name, made)]
-    return [Subject(entry.label, Failure(entry.key, "", made))]
+def read_entry(
+    monitor: Monitor, source: Source, entry: Entry, sampling: Sampling, machine: Machine
+) -> list[Member]:
+    if isinstance(made := _make(source, entry, sampling, machine), Field):
+        return [Member(made.name, made)]
+    return [Member(entry.label, Failure(entry.key, "", made))]
 
 
-def write_table(monitor: Monitor, path: Path, lines: Sequence[Kept | Failure]) -> None:
+def write_table(monitor: Monitor, path: Path, lines: Sequence[PackedResult | Failure]) -> None:
     results = [line if isinstance(line, Failure) else _without_history(line.unpack()) for line in lines]
     write_atomically(path, figures_csv(results))
 
 
-def _make(entry: Entry, sampling: Sampling) -> Field | str:
+def _make(source: Source, entry: Entry, sampling: Sampling, machine: Machine) -> Field | str:
     try:
-        return entry.problem or entry.make(sampling)
+        return entry.problem or source.field(entry, sampling, machine)
     except InputError as error:
         return str(error)
 

@@ -1,124 +1,126 @@
-"""The paper's method at each setting over a folder, some files or the beams of a plan."""
+"""The paper's method over a folder, some files or the beams of a plan, under the machine in force."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from mlcseg_gui.core.constraints import Constraints
-from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.constraints import PAPER_SETTINGS
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import LIMITS, SIZES, Machine
 from mlcseg_gui.core.study import Summary, summarise
 from mlcseg_gui.files.csv_tables import Failure
+from mlcseg_gui.model.answers import Answers
+from mlcseg_gui.model.requests import STOPPED, Request
 from mlcseg_gui.model.state import Origin
 from mlcseg_gui.model.study import jobs
-from mlcseg_gui.model.study.jobs import Kept, Outcome, Subject
-from mlcseg_gui.model.study.one_field import table_line
-from mlcseg_gui.model.study.pool import Task
+from mlcseg_gui.model.study.jobs import Member, PackedResult, Studied, studied, table_line
+
+MACHINE = "Machine"  # in the place of a setting: the limits in force, as they come out on each field
 
 
 class ManyFields:
-    """All files are read first, so that the list of `subjects` stands still while the results come in.
+    """All files are read first, so that the list of `members` stands still while the results come in.
 
-    Each field has the default reach for its own width. `origin` is the open file, if its entries are studied.
+    The fields come from a folder, from files, or from the entries of the open file, which is then `origin`.
     """
 
-    def __init__(self, title: str, arrived: Callable[[], None]) -> None:
-        self.title, self._arrived = title, arrived
-        self.subjects: list[Subject] = []
-        self.origin: Origin | None = None
-        self.problem = ""
-        self.field_count = self.skipped_files = 0
-        self._reading: dict[int, Task] = {}
-        self._read: dict[int, list[Subject]] = {}
-        self._known: dict[str, dict[int, Kept | str]] = {}
-        self._summaries: dict[str, Summary | None] = {}
-
-    def read_folder(self, folder: Path) -> None:
-        self._reading = {0: Task((self, folder), jobs.list_folder, (folder,), self._take_listing)}
-
-    def read_files(self, paths: Sequence[Path]) -> None:
-        self._plan_reading(jobs.read_file, [(f"file {n}", (path, n)) for n, path in enumerate(paths, 1)])
-
-    def read_entries(self, origin: Origin) -> None:
-        self.origin = origin
-        entries = origin.source.entries
-        self._plan_reading(jobs.read_entry, [(entry.key, (entry, origin.sampling)) for entry in entries])
+    def __init__(self, answers: Answers, title: str, fields: Path | Sequence[Path] | Origin) -> None:
+        self._answers, self.title, self._fields = answers, title, fields
+        self.origin = fields if isinstance(fields, Origin) else None
+        self.members: list[Member] = []
+        self.settings: tuple[str, ...] = PAPER_SETTINGS
+        self.problem, self.skipped_files = "", 0
+        self._machine: Machine | None = None
+        self._reading: list[Request] = []
+        self._solving: dict[str, dict[int, Request]] = {}
+        self._summaries: dict[str, tuple[int, Summary | None]] = {}
 
     @property
-    def reading(self) -> bool:
-        return bool(self._reading)
+    def field_count(self) -> int:
+        return sum(isinstance(member.content, Field) for member in self.members)
 
-    def outcome(self, index: int, setting: str) -> Outcome:
-        content = self.subjects[index].content
-        return content.reason if isinstance(content, Failure) else self._known.get(setting, {}).get(index)
+    def follow(self, machine: Machine, first: str) -> list[Request]:
+        """Take in what has been read, and return all that is wanted, with the setting `first` first."""
+        machine = Machine(
+            **{name: getattr(machine, name) for name in ("leaf_mm", "bixel_mm", *LIMITS.values())}
+        )
+        self.settings = (MACHINE,) * machine.has_sizes + PAPER_SETTINGS
+        if machine != self._machine or not self.members:
+            self._machine, self.members, self._summaries = machine, self._read(machine), {}
+            self._solving = {setting: self._requests(machine, setting) for setting in self.settings}
+        order = sorted(self.settings, key=first.__ne__)
+        return [
+            *self._reading,
+            *(request for setting in order for request in self._solving[setting].values()),
+        ]
+
+    def outcome(self, index: int, setting: str) -> Studied:
+        content = self.members[index].content
+        if isinstance(content, Failure):
+            return content.reason
+        return studied(self._answers[self._solving[setting][index]])
 
     def summary(self, setting: str) -> Summary | None:
-        if setting not in self._summaries:
-            outcomes = (outcome for _, outcome in sorted(self._known.get(setting, {}).items()))
-            self._summaries[setting] = summarise(each.figures for each in outcomes if isinstance(each, Kept))
-        return self._summaries[setting]
+        results = [each for r in self._solving[setting].values() if (each := self._answers[r].value)]
+        if self._summaries.get(setting, (None,))[0] != len(results):
+            self._summaries[setting] = len(results), summarise(result.outline for result in results)
+        return self._summaries[setting][1]
 
     def remaining(self, setting: str) -> int:
         """How many fields still wait for their result at a setting."""
-        return self.field_count - len(self._known.get(setting, {}))
+        return sum(self.outcome(index, setting) is None for index in self._solving[setting])
 
-    def progress(self, settings: Sequence[str]) -> float:
-        if self._reading:
-            return len(self._read) / (len(self._read) + len(self._reading))
-        return 1 - sum(map(self.remaining, settings)) / max(1, self.field_count * len(settings))
-
-    def tasks(self, settings: Sequence[str]) -> Iterator[Task]:
-        """Yield what is left to do, one setting after the other."""
-        yield from self._reading.values()
-        for setting in settings:
-            known = self._known.setdefault(setting, {})
-            for index, subject in enumerate(self.subjects):
-                if index in known or isinstance(field := subject.content, Failure):
-                    continue
-                try:
-                    arguments = field, Constraints.for_shape(field.shape, setting), "paper"
-                except InputError as error:
-                    known[index] = str(error)
-                else:
-                    take = partial(self._take_result, setting, index)
-                    yield Task((self, setting, index), jobs.solve, arguments, take)
-
-    def table(self, settings: Sequence[str]) -> list[Kept | Failure]:
+    def table(self) -> list[PackedResult | Failure]:
         """Return a line for each field and setting, and one for each file that was not read."""
-        lines: list[Kept | Failure] = []
-        for index, subject in enumerate(self.subjects):
-            if isinstance(content := subject.content, Failure):
+        lines: list[PackedResult | Failure] = []
+        for index, member in enumerate(self.members):
+            if isinstance(content := member.content, Failure):
                 lines.append(content)
             else:
-                lines += [table_line(content.name, each, self.outcome(index, each)) for each in settings]
+                lines += [table_line(content.name, each, self.outcome(index, each)) for each in self.settings]
         return lines
 
-    def _plan_reading(self, job: Callable[..., Any], items: Sequence[tuple[str, tuple[Any, ...]]]) -> None:
-        self._reading = {
-            place: Task((self, place), job, arguments, partial(self._take_subjects, place, name))
-            for place, (name, arguments) in enumerate(items)
+    def _requests(self, machine: Machine, setting: str) -> dict[int, Request]:
+        sized = setting == MACHINE
+        machine = machine if sized else replace(machine, **dict.fromkeys(SIZES.values()))  # type: ignore[arg-type]
+        return {
+            index: Request(
+                "Studying", jobs.solve_under, field, machine, None if sized else setting, kind="study"
+            )
+            for index, member in enumerate(self.members)
+            if isinstance(field := member.content, Field)
         }
 
-    def _take_listing(self, answer: tuple[list[Path], int] | str) -> None:
-        if isinstance(answer, str):
-            self.problem, self._reading = answer, {}
+    def _read(self, machine: Machine) -> list[Member]:
+        """Ask for the fields, and return them once all are there."""
+        fields, leaves, listing = (
+            self._fields,
+            Machine(leaf_mm=machine.leaf_mm, bixel_mm=machine.bixel_mm),
+            [],
+        )
+        if isinstance(fields, Path):
+            listing = [Request("Reading", jobs.list_folder, fields, key=self, kind="study")]
+            answer = self._answers[listing[0]]
+            (fields, self.skipped_files), self.problem = answer.value or ([], 0), answer.problem
+        if isinstance(fields, Origin):
+            work = [
+                (jobs.read_entry, fields.source.bare(), entry, fields.sampling)
+                for entry in fields.source.entries
+            ]
         else:
-            self.skipped_files = answer[1]
-            self.read_files(answer[0])
-        self._arrived()
-
-    def _take_subjects(self, place: int, name: str, answer: list[Subject] | str) -> None:
-        self._read[place] = [Subject(name, Failure(name, "", answer))] if isinstance(answer, str) else answer
-        del self._reading[place]
-        if not self._reading:
-            self.subjects = [subject for _, subjects in sorted(self._read.items()) for subject in subjects]
-            self.field_count = sum(isinstance(subject.content, Field) for subject in self.subjects)
-        self._arrived()
-
-    def _take_result(self, setting: str, index: int, answer: Kept | str) -> None:
-        self._known[setting][index] = answer
-        self._summaries.pop(setting, None)
-        self._arrived()
+            work = [(jobs.read_file, path, number) for number, path in enumerate(fields, 1)]  # type: ignore[misc]
+        reading = [
+            Request("Reading", *job, leaves, key=(self, place, leaves), kind="study")
+            for place, job in enumerate(work)
+        ]
+        self._reading, answers = listing + reading, [self._answers[request] for request in reading]
+        if any(answer.pending or answer.problem == STOPPED for answer in answers):
+            return []
+        return [
+            member
+            for number, answer in enumerate(answers, 1)
+            for member in answer.value
+            or [Member(f"file {number}", Failure(f"file {number}", "", answer.problem))]
+        ]

@@ -2,41 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from mlcseg_gui.core.field import Field, Matrix
+from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.result import Result
-from mlcseg_gui.core.study import RELATIVE, Measures
 from mlcseg_gui.model.document import Document
 
 SAME_EDGE_MM = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
-class Side:
-    """One of the two results of a comparison, with what is too slow to work out at every redraw."""
-
-    result: Result
-    delivered: Matrix
-    measures: Measures
-
-    @classmethod
-    def of(cls, result: Result) -> Side:
-        delivered = result.delivered
-        residual = result.field.matrix - delivered
-        measures: Measures = {
-            "Total change": result.total_change,
-            RELATIVE: result.relative_change,
-            "Underdose": int(residual.clip(min=0).sum()),
-            "Overdose": -int(residual.clip(max=0).sum()),
-            "Lower bound": result.lower_bound if result.legal else None,
-            "Segments": len(result.segments),
-            "Illegal segments": result.illegal_segments,
-            "Delivery time": result.delivery_time,
-        }
-        return cls(result, delivered, measures)
+COMPARED = (
+    "total_change", "relative_change", "underdose", "overdose", "lower_bound", "segments", "illegal_segments",
+    "delivery_time",
+)  # fmt: skip
 
 
 def place_among(pins: tuple[Result, ...], result: Result) -> int | None:

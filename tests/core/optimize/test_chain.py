@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.fitting import fitted
 from mlcseg_gui.core.optimize.lanes import finish
-from mlcseg_gui.core.optimize.problem import Limits, Plan, segments_of
+from mlcseg_gui.core.optimize.problem import Limits, PlanArrays, segments_of
 from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.segment import deliver
 from mlcseg_gui.core.validator import is_legal
@@ -22,7 +22,7 @@ def test_at_any_temperature_every_move_keeps_the_plan_legal_and_its_totals_true(
     field, constraints = problem
     budget = data.draw(budgets(field.shape))
     chain = Chain(
-        Plan.of_segments(field.matrix, ()), Limits.of(constraints, budget), np.random.default_rng(0)
+        PlanArrays.of_segments(field.matrix, ()), Limits.of(constraints, budget), np.random.default_rng(0)
     )
     for _ in range(5):
         finish(chain.cool(200, heat, heat))
@@ -39,7 +39,7 @@ def test_fitting_meets_any_budget_and_never_harms_a_plan_that_met_it(data, probl
     field, constraints = problem
     budget = data.draw(budgets(field.shape))
     chain = Chain(
-        Plan.of_segments(field.matrix, ()), Limits.of(constraints, Budget()), np.random.default_rng(0)
+        PlanArrays.of_segments(field.matrix, ()), Limits.of(constraints, Budget()), np.random.default_rng(0)
     )
     finish(chain.cool(300, 20.0, 20.0))
     plan = fitted(chain.now(), Limits.of(constraints, budget))

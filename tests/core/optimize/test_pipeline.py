@@ -15,7 +15,7 @@ from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.optimize import lanes, pipeline, proving
 from mlcseg_gui.core.optimize.curve import segment_curve
 from mlcseg_gui.core.optimize.pipeline import continue_from
-from mlcseg_gui.core.optimize.problem import Plan
+from mlcseg_gui.core.optimize.problem import PlanArrays
 from mlcseg_gui.core.optimize.record import MOST_EVENTS, Record
 from mlcseg_gui.core.optimize.search import default_work
 from mlcseg_gui.core.options import Budget, Options
@@ -187,7 +187,7 @@ def test_many_improvements_are_told_as_a_few_events():
     record = Record(solve(field, constraints, Options()), budget, SILENT)
     for weight in range(1, 40):
         record.note(
-            lanes.Standing(Plan.of_segments(field.matrix, [Segment(0, ((0, 0),), weight)]), 0, "rows")
+            lanes.Standing(PlanArrays.of_segments(field.matrix, [Segment(0, ((0, 0),), weight)]), 0, "rows")
         )
     assert_sound(record.result, budget)
     assert len(record.result.steps[-1].events) == MOST_EVENTS
@@ -196,7 +196,7 @@ def test_many_improvements_are_told_as_a_few_events():
 def test_an_illegal_plan_is_never_reported():
     record = Record(solve(NOISE, LIMITS, Options()), Budget(), SILENT)
     with pytest.raises(AssertionError, match="illegal"):
-        record.note(lanes.Standing(Plan.of_segments(NOISE.matrix, [Segment(0, ((0, 5),))]), 0, "rows"))
+        record.note(lanes.Standing(PlanArrays.of_segments(NOISE.matrix, [Segment(0, ((0, 5),))]), 0, "rows"))
 
 
 def edited(segments):

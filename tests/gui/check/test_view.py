@@ -3,13 +3,13 @@ import subprocess
 
 import numpy as np
 import pytest
+from mlcseg_gui.gui.check.aperture_table import AREA, NUMBER, VIOLATIONS
 from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel
 
 from mlcseg_gui.core.check import Tolerances, assess
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.gui.check.aperture_table import AREA, NUMBER, VIOLATIONS
 from mlcseg_gui.model.launch import Launch
 from tests.gui.driver import (
     bixel_point,

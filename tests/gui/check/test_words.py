@@ -1,4 +1,5 @@
 import pytest
+from mlcseg_gui.model.check.findings import PlannedBeam, examine
 
 from mlcseg_gui.core.check import LIMITS, Tolerances
 from mlcseg_gui.core.constraints import Constraints
@@ -7,7 +8,6 @@ from mlcseg_gui.core.validator import violations
 from mlcseg_gui.files.source import Sampling
 from mlcseg_gui.gui.check import words
 from mlcseg_gui.gui.check.number_boxes import FIRST_VALUES
-from mlcseg_gui.model.check.findings import PlannedBeam, examine
 from tests.plans import opened, plan, still
 
 WIDE, SHUT = (0, 60), (30, 30)

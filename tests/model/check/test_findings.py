@@ -2,13 +2,13 @@ import pickle
 
 import numpy as np
 import pytest
+from mlcseg_gui.model.check.findings import PlannedBeam, examine, plan_only
 
 from mlcseg_gui import segment
 from mlcseg_gui.core.check import Tolerances, assess
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.monitor import SILENT
 from mlcseg_gui.files.source import Sampling
-from mlcseg_gui.model.check.findings import PlannedBeam, examine, plan_only
 from tests.plans import beam, opened, plan, point
 
 VALUES = [[1, 3, 0, 2], [2, 2, 4, 1], [0, 1, 3, 3]]

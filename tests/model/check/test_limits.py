@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from mlcseg_gui.model.check.limits import as_machine, column_widths_mm, for_machine, on_other_columns
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import MAX_SIDE, Field
 from mlcseg_gui.core.machine import PAPER_MACHINE
 from mlcseg_gui.files.source import Sampling
-from mlcseg_gui.model.check.limits import as_machine, column_widths_mm, for_machine, on_other_columns
 from tests.plans import opened, plan, still
 
 

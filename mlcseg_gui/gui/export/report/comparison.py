@@ -6,9 +6,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from mlcseg_gui.core.check import Assessment, Audit, Comparison
-from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.export.captions import percent
+from mlcseg_gui.core.check.comparison import Comparison
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.words import count, percent, signed
 from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
 from mlcseg_gui.gui.export.report.layout import (
     LINE,
@@ -25,37 +25,25 @@ from mlcseg_gui.gui.paint.colours import residual_scale
 from mlcseg_gui.gui.paint.gamma import gamma_scale, gamma_shades
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.paint.text import LEFT
-from mlcseg_gui.gui.wording import signed
 
 MOST_BARS = 9
 MAP_HEIGHT = 300
 
 
-def is_own_fluence(assessment: Assessment) -> bool:
-    """Say whether the field is just what the plan's apertures deliver: nothing to compare."""
-    comparison = assessment.comparison
-    return isinstance(assessment.subject, Audit) and not (comparison.underdosed or comparison.overdosed)
-
-
-def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
-    comparison, tolerances = assessment.comparison, assessment.tolerances
+def comparison_blocks(check: Evaluation) -> Iterator[Block]:
+    comparison, tolerances = check.comparison, check.machine.tolerances
+    if comparison is None or not check.field.total:  # a plan holds no desired fluence
+        return
     yield heading("Desired against delivered")
-    if not assessment.field.total:
-        yield paragraph("Not applicable: the field is empty.", THEME.muted)
-        return
-    if is_own_fluence(assessment):
-        reason = "the field is this beam's own fluence, so the residual is only its rounding to levels"
-        yield paragraph(f"Not applicable: {reason}.", THEME.muted)
-        return
     text = (
-        f"Gamma is for {tolerances.gamma_dose_percent:g} % of the desired maximum and "
-        f"{tolerances.gamma_distance_mm:g} mm, over the bixels with at least "
-        f"{tolerances.gamma_threshold_percent:g} % of it. Red bixels fail, and blank ones are not judged. "
+        f"Gamma is for {tolerances['gamma_dose_percent']:g} % of the desired maximum and "
+        f"{tolerances['gamma_distance_mm']:g} mm, over the bixels with at least "
+        f"{tolerances['gamma_threshold_percent']:g} % of it. Red bixels fail, and blank ones are not judged. "
         "All of this is fluence, with no scatter, leakage or tissue."
     )
     yield paragraph(text, THEME.muted, leads=True)
     yield Block(0.4 * LINE, leads=True)
-    maps = _maps(assessment)
+    maps = _maps(check, comparison)
     places = len(maps) + 1
     blocks = [map_block(heatmap, places, MAP_HEIGHT, numbers=False) for heatmap in maps]
     title = paragraph("Bixels by residual", bold=True)
@@ -67,14 +55,14 @@ def comparison_blocks(assessment: Assessment) -> Iterator[Block]:
     yield from _regions(comparison)
 
 
-def _maps(assessment: Assessment) -> list[Heatmap]:
-    field, comparison = assessment.field, assessment.comparison
+def _maps(check: Evaluation, comparison: Comparison) -> list[Heatmap]:
+    field = check.field
     shades = gamma_shades(comparison.gamma, comparison.gamma_judged)
     maps = [
         Heatmap("Gamma", f"{percent(comparison.gamma_pass_rate)} pass", field, shades, gamma_scale(THEME))
     ]
     if comparison.blurred_residual is not None:
-        title = f"Blurred {assessment.tolerances.blur_mm:g} mm"
+        title = f"Blurred {check.machine.tolerances['blur_mm']:g} mm"
         share = comparison.surviving_share
         left = "no residual" if share is None else f"{percent(share)} is left"
         scale = residual_scale(abs(comparison.residual).max(), THEME)

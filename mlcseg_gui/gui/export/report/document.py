@@ -2,56 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from PySide6.QtCore import QBuffer, QIODevice, QLineF, QMarginsF, QRectF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
-from mlcseg_gui.core.check import Audit, Skipped, Tolerances, assess
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.monitor import SILENT, Monitor
-from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.version import __version__
+from mlcseg_gui.files.dicom.audits import PlanAudit
 from mlcseg_gui.gui.export.captions import one_line
 from mlcseg_gui.gui.export.offscreen import ensure_application, prepare
 from mlcseg_gui.gui.export.report.apertures import aperture_blocks
 from mlcseg_gui.gui.export.report.comparison import comparison_blocks
-from mlcseg_gui.gui.export.report.front import front_blocks, skipped_blocks
+from mlcseg_gui.gui.export.report.cover import cover_blocks
+from mlcseg_gui.gui.export.report.front import front_blocks
 from mlcseg_gui.gui.export.report.layout import BODY, DPI, FONT_PX, LINE, THEME, Block, paginate
 from mlcseg_gui.gui.paint.text import RIGHT, paint_text
 
 
 def report_pdf(
-    subjects: Result | Audit | Sequence[Result | Audit | Skipped],
-    tolerances: Tolerances | None = None,
-    monitor: Monitor = SILENT,
+    subjects: Sequence[PlanAudit] | Sequence[Evaluation], label: str = "", monitor: Monitor = SILENT
 ) -> bytes:
-    """Return a report for each result or audit, and a last page for the beams that were skipped."""
+    """Return a cover for each plan, or one for all results, and then each beam's or result's pages."""
     ensure_application()
-    subjects = subjects if isinstance(subjects, Sequence) else [subjects]
-    judged = [subject for subject in subjects if not isinstance(subject, Skipped)]
-    skipped = [subject for subject in subjects if isinstance(subject, Skipped)]
+    results = [subject for subject in subjects if isinstance(subject, Evaluation)]
+    covered: list[PlanAudit | list[Evaluation]] = [
+        each for each in subjects if isinstance(each, PlanAudit)
+    ] or [results]
+    sections: list[tuple[str, Iterable[Block]]] = []
+    for subject in covered:
+        sections.append((one_line(label) or "Record of a check", cover_blocks(subject, label)))
+        for check in subject.checks.values() if isinstance(subject, PlanAudit) else subject:
+            sections.append((one_line(check.field.name), chain(front_blocks(check), _details(check))))
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = _a4_writer(buffer)
     with QPainter(writer) as painter:
         prepare(painter, FONT_PX)
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-        for index, subject in enumerate(judged):
-            assessment = assess(subject, tolerances)
-            pages = paginate(front_blocks(assessment))
-            if subject.field.total or assessment.apertures:
-                pages += paginate([*comparison_blocks(assessment), *aperture_blocks(assessment)])
-            for number, page in enumerate(pages):
-                monitor.checkpoint((index + number / len(pages)) / len(judged))
+        for index, (title, blocks) in enumerate(sections):
+            for number, page in enumerate(pages := paginate(blocks)):
+                monitor.checkpoint((index + number / len(pages)) / len(sections))
                 if index or number:
                     writer.newPage()
-                title = f"{one_line(subject.field.name)} at {subject.constraints.setting}"
                 _paint_page(painter, page, title, f"page {number + 1} of {len(pages)}")
-        for number, page in enumerate(pages := paginate(skipped_blocks(skipped))):
-            if judged or number:
-                writer.newPage()
-            _paint_page(painter, page, "Skipped beams", f"page {number + 1} of {len(pages)}")
     return bytes(buffer.data().data())
+
+
+def _details(check: Evaluation) -> Iterator[Block]:
+    if check.field.total or check.count:
+        yield from comparison_blocks(check)
+        yield from aperture_blocks(check)
 
 
 def _a4_writer(buffer: QBuffer) -> QPdfWriter:

@@ -60,13 +60,6 @@ def paginate(blocks: Iterable[Block]) -> list[list[Block]]:
     return pages
 
 
-def aired(sections: Sequence[Sequence[Block]]) -> list[Block]:
-    """Join sections, with some of what they leave free of a page between them."""
-    spare = BODY.height() - 1 - sum(block.height for section in sections for block in section)
-    gap = Block(min(max(0.0, spare / len(sections)), LINE), leads=True)
-    return [block for section in sections for block in (gap, *section)][1:]
-
-
 def heading(text: str) -> Block:
     def paint(painter: QPainter, rect: QRectF) -> None:
         rect = rect.adjusted(0, 0.8 * LINE, 0, -0.3 * LINE)
@@ -145,8 +138,12 @@ def beside(*blocks: Block, places: int | None = None, gutter: float = GUTTER) ->
     return Block(max(block.height for block in blocks), paint)
 
 
-def table(columns: Sequence[Column], rows: Iterable[tuple[Sequence[str], bool]]) -> Iterator[Block]:
-    """Yield the titles, which each new page repeats, and a line for each row. A faulty one has red ends."""
+def table(
+    columns: Sequence[Column], rows: Iterable[tuple[Sequence[str], bool]], marked: int = -1
+) -> Iterator[Block]:
+    """Yield the titles, which each new page repeats, and a line for each row. A faulty one is red in its
+    first and its `marked` column.
+    """
     whole = sum(column.share for column in columns)
 
     def paint(
@@ -171,5 +168,5 @@ def table(columns: Sequence[Column], rows: Iterable[tuple[Sequence[str], bool]])
     yield header
     for place, (cells, faulty) in enumerate(rows):
         end = THEME.danger if faulty else THEME.text
-        inks = [end, *[THEME.text] * (len(cells) - 2), end]
+        inks = [end if column in (0, marked % len(cells)) else THEME.text for column in range(len(cells))]
         yield Block(LINE, partial(paint, cells, inks, None if place % 2 else THEME.window), header=header)

@@ -1,0 +1,79 @@
+"""The audit of one beam as JSON. docs/dicom.md describes the format."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mlcseg_gui.core.beam import first_row
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, CHECKED
+from mlcseg_gui.core.check.rules import Violation
+from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.delivery import Strips
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import LIMITS
+from mlcseg_gui.core.resolve import in_bixels
+from mlcseg_gui.core.version import __version__
+
+AUDIT_FORMAT = "mlcseg-audit"
+AUDIT_VERSION = 1
+_HALF = 0.5 - 1e-9  # a bixel that is open by exactly half counts as open, whatever the rounding
+
+
+def audit_record(audit: Evaluation) -> dict[str, Any]:
+    beam, field, machine = audit.beam, audit.field, audit.machine
+    top, bixels = first_row(beam.y_edges_mm, field.y_edges_mm) or 0, in_bixels(machine, field)
+    return {
+        "format": AUDIT_FORMAT,
+        "version": AUDIT_VERSION,
+        "program": __version__,
+        "beam": beam.number,
+        "name": field.name,
+        "mu": audit.value("mu"),
+        "x_edges_mm": list(field.x_edges_mm),
+        "y_edges_mm": list(field.y_edges_mm),
+        "constraints": {name: bixels.get(name, 1) for name in PARAMETERS},
+        "machine": machine.title,
+        "limits": {name: _finite(getattr(machine, name)) for name in (*LIMITS.values(), "slack_mm")},
+        "legal": audit.legal,
+        "illegal_share": audit.value("illegal_share"),
+        "verdict": audit.verdict.outcome,
+        "measures": {key: value for key in CHECKED if (value := audit.value(key)) is not None},
+        "apertures": [
+            {
+                "mu": float(audit.meterset[index]),
+                **{key: _finite(audit.per_aperture(key)[index]) for key in APERTURE_MEASURES},
+                "leaves": _on_grid(audit.aperture(index).strips(machine.slack_mm), field, top),
+                "violations": [_violation(violation, top) for violation in audit.violations(index)],
+            }
+            for index in range(audit.count)
+        ],
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _violation(violation: Violation, top: int) -> dict[str, Any]:
+    return {
+        "rule": violation.rule,
+        "message": violation.message,
+        "rows": [row - top + 1 for row in violation.rows],
+        "leaf_pairs": list(violation.pairs),
+        "value_mm": violation.value_mm,
+        "limit_mm": violation.limit_mm,
+        "region": [box._asdict() for box in violation.region],
+    }
+
+
+def _on_grid(strips: Strips, field: Field, top: int) -> list[list[int] | None]:
+    """Return each row's first and last bixel that is at least half open, counted from 1."""
+    left, right, upper, lower = (side[top : top + field.shape[0], None] for side in strips)
+    widths = np.diff(np.clip(field.x_edges_mm, left, right), axis=1)
+    is_open = widths / field.column_widths_mm * (upper - lower) / field.row_heights_mm[:, None] >= _HALF
+    columns = (np.flatnonzero(row).tolist() for row in is_open)
+    return [[row[0] + 1, row[-1] + 1] if row else None for row in columns]

@@ -1,0 +1,99 @@
+"""A plan's beams as JSON, for a workspace. The patient's identity is not among what is written."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from mlcseg_gui.core.beam import Beam, Layer
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.field import MAX_SIDE, SMALLEST_BIXEL_MM
+from mlcseg_gui.files.dicom.plan import KEPT_NUMBERS, KEPT_TEXTS, MAX_POSITION_MM, Plan, Setup
+from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, real, typed, whole
+
+
+def plan_dict(plan: Plan) -> dict[str, Any]:
+    """The arrays are left to the JSON encoder."""
+    beams = [
+        {"number": int(key), "problem": problem} if problem else _beam_dict(plan.beams[key], plan.setups[key])
+        for key, problem in plan.problems.items()
+    ]
+    return {"checksum": plan.checksum, "beams": beams}
+
+
+def read_plan(value: Any) -> Plan:
+    document = typed(value, "plan", dict)
+    if not re.fullmatch("[0-9a-f]{64}", checksum := typed(document.get("checksum"), "checksum", str)):
+        raise Inconsistent("the plan's checksum is no SHA-256")
+    problems, beams, setups = dict[str, str | None](), {}, {}
+    for item in (typed(each, "beams", dict) for each in typed(document.get("beams"), "beams", list)):
+        if (key := str(whole(item.get("number"), "number", -MAX_WHOLE))) in problems:
+            raise Inconsistent(f"there are two beams with the number {key}")
+        problems[key] = typed(item.get("problem", ""), "problem", str) or None
+        if problems[key] is None:
+            beams[key], setups[key] = _beam(item), _setup(typed(item.get("setup"), "setup", dict))
+    return Plan(checksum, problems, beams, setups, identity={})
+
+
+def _beam_dict(beam: Beam, setup: Setup) -> dict[str, Any]:
+    names = ("number", "mu", "x_jaws_mm", "y_jaws_mm", "turned", "x_edges_mm", "notes")
+    layers = [vars(layer) for layer in beam.layers]
+    return {**{name: getattr(beam, name) for name in names}, "layers": layers, "setup": vars(setup)}
+
+
+def _beam(item: dict[str, Any]) -> Beam:
+    mu = _array(item, "mu", None, most=MAX_WHOLE)
+    layers = tuple(
+        _layer(typed(each, "layers", dict), len(mu)) for each in typed(item.get("layers"), "layers", list)
+    )
+    x_jaws, y_jaws, x_edges = (
+        None if item.get(name) is None else _array(item, name, *shape)
+        for name, shape in (("x_jaws_mm", (len(mu), 2)), ("y_jaws_mm", (len(mu), 2)), ("x_edges_mm", (None,)))
+    )
+    notes = tuple(typed(note, "notes", str) for note in typed(item.get("notes"), "notes", list))
+    turned = typed(item.get("turned"), "turned", bool)
+    beam = Beam(item["number"], mu, layers, x_jaws, y_jaws, turned, x_edges, notes)
+    rising = (
+        mu[0] == 0 < mu[-1] and (np.diff(mu) >= 0).all() and (x_edges is None or (np.diff(x_edges) > 0).all())
+    )
+    if not (rising and layers and len(beam.y_edges_mm) > 1):
+        raise Inconsistent(f"beam {beam.number} has no leaves, or values that are out of order")
+    return beam
+
+
+def _layer(item: dict[str, Any], points: int) -> Layer:
+    edges = _array(item, "y_edges_mm", None)
+    if len(edges) > MAX_SIDE + 1 or np.diff(edges).max() > -SMALLEST_BIXEL_MM:
+        raise Inconsistent("the edges of a beam's leaves are out of order")
+    return Layer(edges, *(_array(item, name, points, len(edges) - 1) for name in ("left_mm", "right_mm")))
+
+
+def _array(item: dict[str, Any], name: str, *shape: int | None, most: float = MAX_POSITION_MM) -> Floats:
+    """A side that is None may have any length from 2."""
+    try:
+        values = np.array(item.get(name))
+        sides = zip(values.shape, shape, strict=True)
+        fits = values.dtype.kind in "if" and all(side > 1 if n is None else side == n for side, n in sides)
+    except ValueError:
+        fits = False
+    if not fits or not (np.abs(values) <= most).all():
+        raise Inconsistent(
+            f"a beam's '{name}' does not have a number in range for each control point or leaf"
+        )
+    return values.astype(np.float64)
+
+
+def _setup(item: dict[str, Any]) -> Setup:
+    beam, first = (typed(item.get(name), name, dict) for name in ("beam", "first_point"))
+    kept: dict[str, str | float] = {key: typed(beam[key], key, str) for key in KEPT_TEXTS if key in beam}
+    if "SourceAxisDistance" in beam:
+        kept["SourceAxisDistance"] = real(beam["SourceAxisDistance"], "SourceAxisDistance")
+    numbers = {
+        key: tuple(real(v, key) for v in typed(first[key], key, list)) for key in KEPT_NUMBERS if key in first
+    }
+    if any(len(values) != KEPT_NUMBERS[key] for key, values in numbers.items()):
+        raise Inconsistent("a beam's setup has a wrong number of values")
+    position = typed(item.get("patient_position"), "patient_position", str)
+    return Setup(kept, numbers, position, typed(item.get("is_arc"), "is_arc", bool))

@@ -1,0 +1,52 @@
+"""The page of all beams of a plan, each with its verdict, its worst aperture and its figures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from mlcseg_gui.gui.widgets.controls import button, card, column, label, row, say
+from mlcseg_gui.gui.widgets.table_view import TableView
+from mlcseg_gui.model.check.checker import Checker
+from mlcseg_gui.model.check.tables import ROLES, beam_table
+
+
+class BeamsPage(QWidget):
+    opened = Signal()  # the user wants to see the chosen beam's apertures
+
+    def __init__(self, checker: Checker, choose_entry: Callable[[int], None]) -> None:
+        super().__init__()
+        self._checker, self._choose_entry = checker, choose_entry
+        self._shown: object = self
+        self.summary = label(wrap=True)
+        self.table = TableView("Beams", "Click a beam to check it, and double-click to see its apertures.")
+        self.copy = button("Copy table", "Copy the table as text, for a spreadsheet", self.table.copy)
+        self.setLayout(column(card(column(row((self.summary, 1), self.copy), (self.table, 1), margin=10))))
+        self.table.picked.connect(self._pick)
+        self.table.opened.connect(lambda _: self.opened.emit())
+        checker.changed.connect(self._show)
+        self._show()
+
+    def _pick(self, line: int) -> None:
+        origin = self._checker.document.state.origin
+        if origin is not None and origin.source.entries[line].problem is None:
+            self._choose_entry(line)
+
+    def _show(self) -> None:
+        audit, state = self._checker.audit, self._checker.document.state
+        if audit is None:
+            say(self.summary, self._checker.plan_problem or "Checking the plan's own apertures…", "muted")
+        else:
+            verdict = audit.verdict
+            say(
+                self.summary,
+                f"The plan's own apertures: {verdict.word}. {verdict.summary}",
+                ROLES[verdict.outcome],
+            )
+        if (checks := audit and audit.checks) is not self._shown:
+            self._shown = checks
+            self.table.show_table(beam_table(audit))
+        if state.plan is not None:
+            self.table.show_line(list(state.plan.problems).index(state.beam or ""))

@@ -1,0 +1,165 @@
+"""A table that sorts by a click on a heading, and copies as text for a spreadsheet."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from mlcseg_gui.gui.paint.text import LEFT, RIGHT
+from mlcseg_gui.gui.theme import appearance, scaled_font
+from mlcseg_gui.gui.widgets.controls import describe, tooltip
+from mlcseg_gui.gui.widgets.lists import Index
+from mlcseg_gui.model.tables import Cell, Table
+
+Role = Qt.ItemDataRole
+HOW_TO = "Click a heading to sort, or press S for the next order. Ctrl+C copies the table."
+_OWN_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+_MOST_PADDING_PX = 40
+
+
+class TableView(QTableView):
+    """Lines keep their numbers in any order. The signals report the user's choice alone."""
+
+    picked = Signal(int)
+    opened = Signal(int)  # by a double click or Enter
+
+    def __init__(self, name: str, tip: str) -> None:
+        super().__init__()
+        describe(self, name, f"{tip}\n{HOW_TO}", click_focus=True)
+        self.rows, self._current, self._following = _TableRows(self), -1, False
+        self.setModel(self.rows)
+        self.setFont(scaled_font(self.font(), 0.92))
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(round(1.55 * self.fontMetrics().height()))
+        header = self.horizontalHeader()
+        header.setFont(scaled_font(self.font(), 0.96))
+        header.setHighlightSections(False)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setStretchLastSection(True)
+        header.setSectionsClickable(True)
+        header.sectionClicked.connect(self._sort_by_click)
+        self.selectionModel().currentRowChanged.connect(self._pick)
+        self.doubleClicked.connect(lambda index: self.opened.emit(self.rows.order[index.row()]))
+
+    def show_table(self, table: Table) -> None:
+        self.rows.load(table)
+        self._fit_columns()
+        self.show_line(self._current)
+
+    def show_line(self, line: int) -> None:
+        self._current, self._following = line, True
+        if line in self.rows.order:
+            self.setCurrentIndex(self.rows.index(self.rows.order.index(line), 0))
+        self._following = False
+
+    def sort_by(self, column: int, *, descending: bool = False) -> None:
+        self.rows.column, self.rows.descending = column, descending
+        self.show_table(self.rows.table)
+
+    def step(self, by: int) -> None:
+        """Choose a neighbour in the table's order."""
+        if order := self.rows.order:
+            self.setCurrentIndex(
+                self.rows.index(min(max(self.currentIndex().row() + by, 0), len(order) - 1), 0)
+            )
+
+    def copy(self) -> None:
+        table = self.rows.table
+        lines = [[f"{each.title} {each.unit}".strip() for each in table.headings]]
+        lines += [[_copied(cell) for cell in table.line(line)] for line in self.rows.order]
+        QGuiApplication.clipboard().setText("".join("\t".join(line) + "\n" for line in lines))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.key() in _OWN_KEYS:
+            super().keyPressEvent(event)
+        elif event.key() == Qt.Key.Key_S:  # headings take no focus
+            self._sort_by_click((self.rows.column + self.rows.descending) % self.rows.columnCount())
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+            self.opened.emit(self.rows.order[self.currentIndex().row()])
+        else:
+            event.ignore()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        width = self.horizontalHeader().fontMetrics().horizontalAdvance
+        widths = [max(width(each.title), width(each.widest)) + 14 for each in self.rows.table.headings]
+        spare = min(_MOST_PADDING_PX, max(0, self.viewport().width() - sum(widths)) // max(1, len(widths)))
+        for column, least in enumerate(widths[:-1]):
+            self.setColumnWidth(column, least + spare)
+
+    def _sort_by_click(self, column: int) -> None:
+        self.sort_by(column, descending=column == self.rows.column and not self.rows.descending)
+
+    def _pick(self, index: Index) -> None:
+        if index.isValid() and not self._following:
+            self._current = self.rows.order[index.row()]
+            self.picked.emit(self._current)
+
+
+def _copied(cell: Cell) -> str:
+    """A spreadsheet must read a number as one, and must run nothing that a user's text holds."""
+    text = " ".join(cell.text.split())
+    if cell.order is not None and text[:1].isdigit():
+        return text.replace(",", "")
+    return "'" * text.startswith(("=", "+", "-", "@", '"')) + text
+
+
+class _TableRows(QAbstractTableModel):
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.column, self.descending = 0, False
+        self.load(Table((), 0, lambda line: ()))
+
+    def load(self, table: Table) -> None:
+        self.beginResetModel()
+        self.table, self.order = table, list(range(table.length))
+        self._line = lru_cache(maxsize=200)(table.line)
+        if self.column or self.descending:  # the lines come in the order of the first column
+            keys = [table.line(line)[self.column].order for line in self.order]
+            sign = -1 if self.descending else 1
+            self.order.sort(key=lambda line: (keys[line] is None, sign * (keys[line] or 0)))
+        self.endResetModel()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.order)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.table.headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= self.columnCount():
+            return None
+        heading = self.table.headings[section]
+        if role == Role.DisplayRole:
+            arrow = ("↓" if self.descending else "↑") * (section == self.column)
+            return f"{heading.title}\n{f'{arrow} {heading.unit}'.strip()}"
+        if role == Role.TextAlignmentRole:
+            return LEFT if heading.left else RIGHT
+        return tooltip(heading.tip) if role == Role.ToolTipRole and heading.tip else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        left = self.table.headings[index.column()].left
+        if role == Role.TextAlignmentRole:
+            return LEFT if left else RIGHT
+        if role not in (Role.DisplayRole, Role.ForegroundRole, Role.ToolTipRole):
+            return None
+        cells: Sequence[Cell] = self._line(self.order[index.row()])
+        cell = cells[index.column()]
+        if role == Role.ToolTipRole:
+            return tooltip(cell.tip or cell.text) if cell.tip or left else None
+        return cell.text if role == Role.DisplayRole else getattr(appearance.theme, cell.role)

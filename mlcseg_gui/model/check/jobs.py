@@ -1,0 +1,23 @@
+"""What the workers do for Check. No Qt here: a worker would pay for loading it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from mlcseg_gui.core.beam import Beam
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.monitor import Monitor
+from mlcseg_gui.core.result import Result
+
+
+def evaluate_result(monitor: Monitor, result: Result, machine: Machine) -> Evaluation:
+    return Evaluation(result, machine).completed(monitor)
+
+
+def evaluate_beams(monitor: Monitor, beams: Mapping[str, Beam], machine: Machine) -> dict[str, Evaluation]:
+    checks = {}
+    for done, (key, beam) in enumerate(beams.items()):
+        monitor.checkpoint(done / len(beams))
+        checks[key] = Evaluation(beam, machine).completed()
+    return checks

@@ -1,0 +1,104 @@
+"""The tables of a check: the apertures of one delivery, and all beams of a plan."""
+
+from __future__ import annotations
+
+import math
+
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES
+from mlcseg_gui.core.check.verdict import Outcome
+from mlcseg_gui.core.validator import RULES
+from mlcseg_gui.core.words import NO_VALUE
+from mlcseg_gui.files.dicom.audits import PlanAudit
+from mlcseg_gui.model.tables import Cell, Heading, Table
+
+ROLES: dict[Outcome, str] = {
+    "pass": "good",
+    "fail": "danger",
+    "not applicable": "muted",
+    "no limits": "muted",
+}
+SHORT_RULES = {"i": "reach", "ii": "reach", "iii": "width", "iv": "gap", "v": "height", "connected": "pieces"}
+_RANKS: dict[Outcome, int] = {"fail": 0, "pass": 1, "no limits": 2, "not applicable": 2}
+_AXES = {"Gantry": "Gantry", "BeamLimitingDevice": "Coll.", "PatientSupport": "Couch"}
+_BEAM_MEASURES = {
+    "mu": Heading("MU"),
+    "segments": Heading("Apertures"),
+    "illegal_segments": Heading("Illegal"),
+    "illegal_share": Heading("Illegal", "MU", widest="100.0 %"),
+    "narrowest_mm": Heading("Narrowest", "mm"),
+}
+
+
+def aperture_table(evaluation: Evaluation | None) -> Table:
+    in_mu = evaluation is not None and evaluation.in_mu
+    headings = [
+        Heading("No.", "", "The place in the delivery", widest="000"),
+        Heading("Meterset", "MU") if in_mu else Heading("Weight", "levels"),
+        *(Heading(measure.heading, measure.unit, measure.tip) for measure in APERTURE_MEASURES.values()),
+        Heading("Breaks", "", "The rules that the aperture breaks", left=True, widest="width, gap"),
+    ]
+
+    def line(index: int) -> list[Cell]:
+        assert evaluation is not None
+        meterset, rules = evaluation.meterset[index], evaluation.broken_rules(index)
+        values = [
+            (measure, evaluation.per_aperture(key)[index]) for key, measure in APERTURE_MEASURES.items()
+        ]
+        broken = ", ".join(dict.fromkeys(SHORT_RULES[rule] for rule in rules))
+        return [
+            Cell(f"{index + 1:,}", index),
+            Cell(f"{meterset:,.{2 * in_mu}f}", meterset),
+            *(Cell(measure.text(v, unit=False), None if math.isnan(v) else v) for measure, v in values),
+            Cell(
+                broken or ("none" if evaluation.judged else "not judged"),
+                -int(evaluation.faults[index].sum()),
+                "danger" if rules else "muted",
+                "\n".join(RULES[rule].capitalize() for rule in rules),
+            ),
+        ]
+
+    return Table(headings, 0 if evaluation is None else evaluation.count, line)
+
+
+def beam_table(audit: PlanAudit | None) -> Table:
+    """Return a line for each beam, in the plan's order. One that is not judged has its reason."""
+    headings = [
+        Heading("Beam", widest="000"),
+        Heading("Verdict", left=True, widest="No verdict"),
+        *(Heading(title, "°", "At the first control point", widest="000.0") for title in _AXES.values()),
+        Heading("Energy", widest="00 MeV"),
+        *(heading._replace(tip=MEASURES[key].tip) for key, heading in _BEAM_MEASURES.items()),
+        Heading(
+            "Worst aperture", "", "The illegal one with the most MU, and what it misses by most", left=True
+        ),
+    ]
+    keys = [] if audit is None else list(audit.plan.problems)
+
+    def line(index: int) -> list[Cell]:
+        assert audit is not None
+        number = Cell(key := keys[index], int(key))
+        if (check := audit.checks.get(key)) is None:
+            blank = [Cell("")] * (len(headings) - 3)
+            return [
+                number,
+                Cell("Skipped", 3, "muted"),
+                *blank,
+                Cell(audit.plan.problems[key] or "", None, "muted"),
+            ]
+        setup, verdict = audit.plan.setups[key], check.verdict
+        angles = [setup.angle(axis) for axis in _AXES]
+        arc = ["arc " * setup.is_arc, "", ""]
+        return [
+            number,
+            Cell(verdict.word, _RANKS[verdict.outcome], ROLES[verdict.outcome], verdict.summary),
+            *(
+                Cell(NO_VALUE if a is None else f"{word}{a:.4g}", a)
+                for word, a in zip(arc, angles, strict=True)
+            ),
+            Cell(setup.energy or NO_VALUE, next(iter(setup.first_point.get("NominalBeamEnergy", ())), None)),
+            *(Cell(check.text(key, unit=False), check.value(key)) for key in _BEAM_MEASURES),
+            Cell(check.worst or NO_VALUE, None if check.legal else -check.meterset[check.ranking[0]]),
+        ]
+
+    return Table(headings, len(keys), line)

@@ -1,0 +1,43 @@
+"""What is asked of the workers, and what comes back. No Qt here: a worker would pay for loading it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any, Literal, NamedTuple
+
+STOPPED = "Stopped before there was an answer."
+
+
+class Request:
+    """`job(monitor, *arguments)`, which the status bar calls `activity`. Equal requests share their answer.
+
+    `key` stands for arguments that cannot be hashed. A "quick" request is one that the user waits for. A
+    "study" runs at low priority, and so does a "search", which needs the compiled optimiser.
+    """
+
+    def __init__(
+        self,
+        activity: str,
+        job: Callable[..., Any],
+        *arguments: Any,
+        key: Hashable = None,
+        kind: Literal["quick", "study", "search"] = "quick",
+    ) -> None:
+        self.activity, self.job, self.arguments, self.kind = activity, job, arguments, kind
+        self._identity = job, arguments if key is None else key
+        self._hash = hash(self._identity)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Request) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+class Answer(NamedTuple):
+    """While `pending`, and after a `problem`, the value is the best that the job has reported, or None."""
+
+    value: Any = None
+    pending: bool = True
+    problem: str = ""
+    size: int = 0
