@@ -7,9 +7,12 @@ from pydicom.uid import ImplicitVRLittleEndian, RTPlanStorage
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.result import Result, Step
 from mlcseg_gui.core.segment import Segment, deliver
-from mlcseg_gui.files.dicom import plan_source
+from mlcseg_gui.files.dicom.audits import PlanAudit, audit_beam
+from mlcseg_gui.files.dicom.source import plan_source
+from mlcseg_gui.files.overrides import read_overrides
 from mlcseg_gui.files.source import Sampling
 
 PATIENT = {"PatientName": "Geheim^Jörg", "PatientID": "ID4711", "PatientBirthDate": "19410203"}
@@ -99,6 +102,13 @@ def opened(dataset):
 
 def field_of(dataset, **sampling):
     return opened(dataset).entries[0].make(Sampling(**sampling))
+
+
+def audited(dataset, bixel_mm=None, machine=None, **limits):
+    own, given = opened(dataset).plan, read_overrides(limits)
+    return PlanAudit(
+        own, {key: audit_beam(own, key, machine or Machine(), given, bixel_mm) for key in own.beams}
+    )
 
 
 def result_of(segments, field=None, constraints=None, method="paper", **geometry):

@@ -1,32 +1,30 @@
 """Opening and auditing the plans in the `dicom` folder beside the folder of fields."""
 
-from mlcseg_gui.core.check import assess
-from mlcseg_gui.files.dicom import audit_plan, plan_source
+from mlcseg_gui import audit
+from mlcseg_gui.files.reading import open_source
 from mlcseg_gui.files.source import Sampling
 from tests.benchmarks.figure import Figure
 from tests.benchmarks.timing import seconds
 
 
 def run(folder):
-    files = {path: path.read_bytes() for path in sorted((folder.resolve().parent / "dicom").glob("*.dcm"))}
-    if not files:
+    paths = sorted((folder.resolve().parent / "dicom").glob("*.dcm"))
+    if not paths:
         raise SystemExit(f"There are no plans in a folder `dicom` beside {folder}.")
     yield Figure("Import of pydicom, once a process", seconds(lambda: __import__("pydicom"), repeats=1), "s")
-    beams = [(data, beam) for data in files.values() for beam in plan_source(data, "").plan.beams.values()]
-    data, beam = max(beams, key=lambda pair: pair[1].layers[0].left_mm.size)
-    size = f"{len(beam.mu)} control points"
+    beams = [(path, beam) for path in paths for beam in open_source(path).plan.beams.values()]
+    path, beam = max(beams, key=lambda pair: pair[1].layers[0].left_mm.size)
 
     def open_beam():
-        entries = plan_source(data, "").entries
-        return next(entry for entry in entries if entry.key == str(beam.number)).make(Sampling())
+        return next(entry for entry in open_source(path).entries if entry.key == str(beam.number)).make(
+            Sampling()
+        )
 
-    def audit(**sampling):
-        return next(audit_plan(plan_source(data, ""), Sampling(**sampling), beam=beam.number))
-
-    yield Figure(f"Read the plan and open its largest beam ({size})", seconds(open_beam), "s", at_most=1)
-    yield Figure(
-        f"Read the plan and audit that beam ({size})", seconds(lambda: audit().to_dict()), "s", at_most=1
-    )
-    yield Figure("The same on columns of 1 mm", seconds(lambda: audit(bixel_mm=1).to_dict()), "s", at_most=1)
-    audited = audit()
-    yield Figure("Measures, gamma and verdict for that audit", seconds(lambda: assess(audited)), "s")
+    what = f"Read the plan and open its largest beam ({len(beam.mu)} control points)"
+    yield Figure(what, seconds(open_beam), "s", at_most=1)
+    for path in paths:
+        apertures = sum(check.count for check in audit(path))
+        whole = seconds(lambda path=path: [check.to_dict() for check in audit(path, machine="paper")])
+        yield Figure(
+            f"Read and audit all beams of {path.name} ({apertures} apertures)", whole, "s", at_most=2
+        )

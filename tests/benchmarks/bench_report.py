@@ -9,7 +9,6 @@ import numpy as np
 
 from mlcseg_gui import read_field, segment
 from mlcseg_gui.core.monitor import SILENT
-from mlcseg_gui.files.dicom import audit_plan
 from mlcseg_gui.gui.export.report import report_pdf
 from mlcseg_gui.gui.export.table import EXPORTS, Order
 from tests import plans
@@ -19,9 +18,9 @@ from tests.benchmarks.timing import seconds
 
 def run(folder):
     plan = plans.encoded(plans.plan(_sweep(100)))
-    audit = next(audit_plan(plans.opened(plan)))
+    audit = plans.audited(plan)
     yield Figure(
-        f"Report of {len(audit.apertures)} apertures", seconds(lambda: report_pdf(audit)), "s", at_most=3
+        f"Report of {audit.checks['1'].count} apertures", seconds(lambda: report_pdf([audit])), "s", at_most=3
     )
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "plan.dcm").write_bytes(plan)

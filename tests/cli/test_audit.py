@@ -70,10 +70,11 @@ def test_the_table_has_each_beam_and_the_reason_for_each_that_is_skipped(mlcseg)
     run = mlcseg("audit", write_plan(*beams, groups=[{1: 100, 2: 50}]))
     text = " ".join(run.out.split())
     assert run.status == 1
-    assert "1 10 × 10 442 - - 1 0 100.0 0.0% 2 10 × 10 442 - - 1 1 50.0 100.0%" in text
+    assert "1 1 0 100.0 0.0% 40.0 Passes 2 1 1 50.0 100.0% 10.0 Fails" in text
+    assert "Setting 442, assumed: minimum width 40 mm, minimum gap 20 mm" in text
     assert "Skipped: Beam 3 has no meterset" in text
-    assert "Illegal apertures: 1 of 2. By rule: minimum opening 1" in text
-    assert "leaf pair 2: (iii) Row 3 is open over 1 bixel" in mlcseg("audit", "plan.dcm", "--beam", 2).out
+    assert "Illegal apertures: 1 of 2. By rule: minimum width 1" in text
+    assert "Leaf pair 2 is open 10 mm; the limit is 40 mm." in mlcseg("audit", "plan.dcm", "--beam", 2).out
     assert mlcseg("audit", "plan.dcm", "--beam", 1).status == 0
 
     run = mlcseg("audit", "plan.dcm", "--json")
@@ -81,19 +82,30 @@ def test_the_table_has_each_beam_and_the_reason_for_each_that_is_skipped(mlcseg)
     assert "beam 3: skipped. Beam 3 has no meterset" in run.err
 
 
-def test_a_finer_grid_is_stated_and_limits_in_mm_follow_it(mlcseg):
+@pytest.mark.parametrize("grid", [[], ["--bixel-mm", 1], ["--bixel-mm", 0.05]])
+def test_the_verdict_does_not_depend_on_the_grid(mlcseg, grid):
     write_plan(still([(0, 26)] * 4))
-    assert mlcseg("audit", "plan.dcm", "--min-size-mm", 28).status == 0  # 26 mm open three columns of 10
-    run = mlcseg("audit", "plan.dcm", "--min-size-mm", 28, "--bixel-mm", 1)
-    assert run.status == 1
-    assert "26 columns of 1 mm" in run.out
-    assert "g1 asks for 28" in run.out
-    assert mlcseg("audit", "plan.dcm", "--min-size-mm", "26x40", "--bixel-mm", 1).status == 0
+    limits = [], ["--min-size-mm", 28], ["--min-size-mm", "26x40"]
+    assert [mlcseg("audit", "plan.dcm", *each, *grid).status for each in limits] == [1, 1, 0]
+
+
+def test_a_stored_check_is_repeated_and_can_be_held_to_other_limits(mlcseg):
+    write_plan(still(SQUARE), still(SLIT, number=2), still(SQUARE, number=3), groups=[{1: 100, 2: 50}])
+    first = mlcseg("audit", "plan.dcm", "--machine", "paper", "--json", "-o", "qa.mlcseg")
+    Path("plan.dcm").unlink()
+    assert (first.status, mlcseg("audit", "qa.mlcseg", "--json")) == (1, first)
+    assert mlcseg("audit", "qa.mlcseg", "--min-size-mm", 10).status == 0
+
+
+def test_limits_in_bixels_that_differ_in_mm_from_beam_to_beam_are_not_stored_as_one_machine(mlcseg):
+    write_plan(still(SQUARE), still(SQUARE, boundaries=[-10, -5, 0, 5, 10], number=2))
+    run = mlcseg("audit", "plan.dcm", "--setting", 221, "-o", "qa.mlcseg")
+    assert (run.status, "holds one machine" in run.err, Path("qa.mlcseg").exists()) == (2, True, False)
 
 
 def test_overtravel_is_judged_only_when_a_limit_or_a_machine_gives_one(mlcseg):
     write_plan(beam([point(0, MLCX=[(0, 10)] * 2), point(1), point(1, MLCX=[(90, 100)] * 2), point(4)]))
-    save_machine(Machine("Short reach", 10, reach_mm=50))
+    save_machine(Machine("Short reach", 10, None, 50, 50, 0, 0, 0))
     assert mlcseg("audit", "plan.dcm", "--setting", 111).status == 0
     for limit in (("--setting", 111, "--bl", 9), ("--machine", "short reach")):
         run = mlcseg("audit", "plan.dcm", *limit, "--json")
@@ -106,15 +118,18 @@ def test_overtravel_is_judged_only_when_a_limit_or_a_machine_gives_one(mlcseg):
     [
         (["wedge"], "no DICOM RT Plan"),
         (["missing.dcm"], "missing.dcm"),
-        (["plan.dcm", "--beam", 9], "no beam '9'. Choose one of"),
+        (["plan.dcm", "--beam", 9], "no beam 9. Choose one of"),
         (["plan.dcm", "--beam", 2], "nothing to audit. Beam 2 has no meterset"),
         (["plan.dcm", "--setting", "all"], "one setting"),
         (["plan.dcm", "--machine", "other"], "no machine 'other'. Choose one of 'paper'"),
         (["plan.dcm", "--min-size-mm", "3cm"], "as in 28"),
         (["plan.dcm", "--min-size-mm", "nan"], "as in 28"),
         (["plan.dcm", "--min-size-mm", 28, "--setting", 442], "Give one of them"),
+        (["plan.dcm", "--reach-mm", "far"], "as in 50, or none"),
+        (["plan.dcm", "--reach-mm", "nan"], "reach_mm must be a number from 0"),
+        (["plan.dcm", "--min-gap-mm", -1], "min_gap_mm must be a number from 0"),
         (["plan.dcm", "-o", "x.png"], "Use .json, .csv, .pdf"),
-        (["plan.dcm", "--bixel-mm", 0.05, "-o", "x.json"], "larger bixels"),
+        (["plan.dcm", "--bixel-mm", 0.05, "--g1", 4, "-o", "x.json"], "larger bixels"),
     ],
 )
 def test_bad_input_ends_with_status_2_and_its_cause(mlcseg, arguments, message):
@@ -127,7 +142,7 @@ def test_bad_input_ends_with_status_2_and_its_cause(mlcseg, arguments, message):
 
 def test_a_bad_file_or_beam_does_not_stop_the_others(mlcseg):
     write_plan(still([(-200, 200)] * 4), still(SLIT, number=2))
-    run = mlcseg("audit", "wedge", "plan.dcm", "--bixel-mm", 1, "--json")
+    run = mlcseg("audit", "wedge", "plan.dcm", "--bixel-mm", 1, "--g1", 4, "--json")
     assert (run.status, [audit["beam"] for audit in lines(run.out)]) == (2, [2])
 
 
@@ -149,8 +164,8 @@ def test_the_report_needs_no_display(mlcseg):
     write_plan(still(SLIT), still(SQUARE, number=2), name="ID4711.dcm", groups=[{1: 100}])
     assert run_process("audit", "ID4711.dcm", "-o", "a.pdf").returncode == 1
     pages = pages_of(Path("a.pdf").read_bytes())
-    assert "Fail Out of tolerance" in pages[0]
-    assert "Beam 2 has no meterset" in pages[-1]
+    assert "Fails 1 of 1 beam out of tolerance. Not judged: 1 beam." in pages[0]
+    assert "Beam 2 has no meterset" in pages[0]
     assert "4711" not in " ".join(pages)
 
 

@@ -13,7 +13,7 @@ from tests.plans import encoded, plan, still
 
 @pytest.fixture
 def segment(mlcseg):
-    save_machine(Machine("fine", 5, reach_mm=20, min_width_mm=20, min_gap_mm=15, min_height_mm=25))
+    save_machine(Machine("fine", 5, None, 20, 20, min_width_mm=20, min_gap_mm=15, min_height_mm=25))
     np.savetxt("flat.txt", np.ones((8, 10)))
 
     def run(*arguments):
@@ -34,6 +34,8 @@ def segment(mlcseg):
         (["--machine", "fine", "--setting", 221, "--bl", 9], [9, 3, 2, 1, 2]),
         (["--machine", "fine", "--min-size-mm", 10], [8, 3, 2, 2, 2]),
         (["--machine", "fine", "--g2", 6], [8, 3, 3, 6, 6]),
+        (["--reach-mm", 7, "--min-gap-mm", 20], [7, 4, 4, 3, 4]),
+        (["--machine", "fine", "--reach-mm", "none", "--min-gap-mm", 0], [10, 1, 3, 1, 5]),
         (["--machine", "paper"], [10, 1, 4, 2, 4]),
     ],
 )
@@ -58,4 +60,15 @@ def test_a_beam_beyond_the_reach_is_padded_and_its_export_passes_the_machines_au
 def test_a_minimum_size_that_does_not_fit_is_refused(mlcseg):
     run = mlcseg("segment", "wedge", "--min-size-mm", 100)
     assert run.status == 2
-    assert "limits in mm as whole bixels, g1 is 15" in run.err
+    assert "The field is 84 mm wide, and the minimum width is 100 mm" in run.err
+
+
+def test_a_stored_value_gives_way_to_one_that_is_given_as_a_default_does(segment):
+    segment("breast", "-o", "b.json")
+    assert segment("b.json", "--f", 1)["constraints"] == segment("breast", "--f", 1)["constraints"]
+
+
+def test_a_plans_beam_has_no_limit_on_reach_also_when_it_is_stored(segment):
+    Path("wide.dcm").write_bytes(encoded(plan(still([(-60, 60)] * 4))))
+    for arguments in (["wide.dcm", "-o", "wide.mlcseg"], ["wide.mlcseg", "--setting", 221]):
+        assert list(segment(*arguments)["constraints"].values())[:2] == [12, 1]

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from mlcseg_gui import Constraints, read_field, segment
 from mlcseg_gui.core.constraints import PAPER_SETTINGS, PARAMETERS
 from mlcseg_gui.core.study import (
-    RELATIVE,
-    Figures,
+    Outline,
     axis_values,
     curve_counts,
     settings_with,
@@ -20,37 +19,39 @@ WHOLE_ROWS = Constraints(b_l=3, b_r=1, g1=3, g2=1, f=1)
 
 
 def figures(matrix, constraints=WHOLE_ROWS, **options):
-    return Figures.of(segment(matrix, constraints, **options))
+    return Outline.of(segment(matrix, constraints, **options))
 
 
 def test_means_are_over_fields_and_the_extremes_go_by_relative_change():
     small, large, empty = figures([[1, 2, 1]]), figures([[10, 12, 10]]), figures([[0, 0, 0]])
     summary = summarise([small, empty, large])
     assert (summary.count, summary.best, summary.worst) == (3, large, small)
-    assert summary.means["Total change"] == summary.means["After 7 improvement"] == pytest.approx(1)
-    assert summary.means["After 1 overtravel"] == 0
-    assert summary.means[RELATIVE] == pytest.approx((1 / 4 + 2 / 32) / 2)
+    assert (
+        summary.mean.values["total_change"] == summary.mean.details["After 7 improvement"] == pytest.approx(1)
+    )
+    assert summary.mean.details["After 1 overtravel"] == 0
+    assert summary.mean.values["relative_change"] == pytest.approx((1 / 4 + 2 / 32) / 2)
 
 
 def test_no_field_has_no_summary_and_empty_fields_have_no_relative_change():
     assert summarise([]) is None
-    assert summarise([figures([[0, 0, 0]])]).means[RELATIVE] is None
+    assert summarise([figures([[0, 0, 0]])]).mean.values["relative_change"] is None
 
 
 def test_a_bound_says_nothing_beside_an_illegal_plan():
     classic = figures([[1, 2, 1]], method="engel")
-    assert classic.illegal_segments
-    assert summarise([classic, figures([[1, 1, 1]], method="engel")]).means["Lower bound"] is None
+    assert not classic.legal
+    assert summarise([classic, figures([[1, 1, 1]], method="engel")]).mean.values["lower_bound"] is None
 
 
 def test_combinations_and_exchanges_are_counted_unless_a_file_has_lost_them():
     field = read_field("breast")
     result = segment(field, Constraints.for_shape(field.shape, "441"))
-    counted, units = Figures.of(result), [sum(s.weight for s in step.segments) for step in result.steps[2:4]]
-    assert counted.combinations == units[0] - units[1] > 0
-    assert counted.exchanges == [event.kind for event in result.steps[4].events].count("exchanged")
-    stored = Figures.of(source_from_text(results_json([result]).decode(), "stored").entries[0].stored.result)
-    assert (stored.combinations, stored.exchanges, stored.steps) == (None, None, counted.steps)
+    counted, units = Outline.of(result), [sum(s.weight for s in step.segments) for step in result.steps[2:4]]
+    assert counted.details["Combinations"] == units[0] - units[1] > 0
+    assert counted.details["Exchanges"] == [event.kind for event in result.steps[4].events].count("exchanged")
+    stored = Outline.of(source_from_text(results_json([result]).decode(), "stored").entries[0].stored.result)
+    assert stored.details == counted.details | {"Combinations": None, "Exchanges": None}
 
 
 def test_an_own_setting_follows_the_twelve():

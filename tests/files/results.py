@@ -10,7 +10,8 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.result import EDIT_STEP, EDITED, PAPER_STEPS, Event, EventKind, Result, Step
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.files.source import Workspace
+from mlcseg_gui.files.source import Outgoing, Workspace
+from mlcseg_gui.files.writing import write_results
 from tests import strategies
 
 
@@ -83,3 +84,7 @@ def workspaces(draw):
         tuple(draw(st.lists(results(), max_size=2))),
         draw(st.dictionaries(st.text(max_size=5), _JSON, max_size=3)),
     )
+
+
+def write(path, results):
+    write_results(path, [Outgoing(result) for result in results])

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.machine import PAPER_MACHINE, Machine
+from mlcseg_gui.core.machine import NO_LIMIT, PAPER_MACHINE, Machine
 from mlcseg_gui.files.machines import delete_machine, find_machine, load_machines, machines_path, save_machine
 
-OURS = Machine("Röhre 2", 5, 150, 20, 10, 20)
+OURS = Machine("Röhre 2", 5, None, 150, 150, 20, 10, 20)
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +21,7 @@ def store(data):
 
 
 def test_profiles_are_saved_replaced_found_and_deleted():
-    other, changed = Machine("other", 10), replace(OURS, reach_mm=None)
+    other, changed = Machine("other", 10), replace(OURS, left_reach_mm=NO_LIMIT, slack_mm=0.5)
     assert load_machines() == (PAPER_MACHINE,)
     for machine in (OURS, other, changed):
         save_machine(machine)
@@ -32,8 +32,9 @@ def test_profiles_are_saved_replaced_found_and_deleted():
         find_machine("Röhre 2")
 
 
-def test_a_file_of_version_1_opens():
-    store(Path(__file__).with_name("machines_v1.json").read_bytes())
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_of_each_version_opens(version):
+    store(Path(__file__).with_name(f"machines_v{version}.json").read_bytes())
     assert load_machines() == (PAPER_MACHINE, OURS)
 
 
@@ -53,7 +54,7 @@ def test_the_built_in_profile_cannot_be_changed():
             b'{"format": "mlcseg-machines", "version": 1, "machines": [{"name": "m", "leaf_mm": -1}]}',
             "leaf_mm",
         ),
-        (b'{"format": "mlcseg-machines", "version": 2}', "newer"),
+        (b'{"format": "mlcseg-machines", "version": 3}', "newer"),
     ],
 )
 def test_a_damaged_or_newer_file_is_reported_and_left_as_it_is(data, cause):

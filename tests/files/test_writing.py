@@ -6,8 +6,7 @@ import pytest
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.csv_tables import Failure, figures_csv, leaves_csv
 from mlcseg_gui.files.reading import open_source
-from mlcseg_gui.files.writing import write_results
-from tests.files.results import peak
+from tests.files.results import peak, write
 
 
 def table(data):
@@ -15,7 +14,7 @@ def table(data):
 
 
 def test_one_result_gives_a_line_for_each_segment_and_leaf_pair(tmp_path):
-    write_results(tmp_path / "plan.CSV", [peak()])
+    write(tmp_path / "plan.CSV", [peak()])
     assert (tmp_path / "plan.CSV").read_text().splitlines() == [
         "segment,weight,row,left_mm,right_mm,y_top_mm,y_bottom_mm,open,mu,legal,broken_rules",
         "1,1,1,-10.5,3.5,7,0,yes,2.5,yes,",
@@ -35,7 +34,7 @@ def test_a_plan_that_breaks_rules_is_marked():
 
 
 def test_several_results_give_a_line_of_figures_each(tmp_path):
-    write_results(tmp_path / "study.csv", [peak("a"), peak("b")])
+    write(tmp_path / "study.csv", [peak("a"), peak("b")])
     first, second = table((tmp_path / "study.csv").read_bytes())
     wanted = {"name": "a", "setting": "121", "total_change": "1", "relative_change": "0.2", "segments": "2"}
     assert first.items() >= (wanted | {"tc_overtravel": "0", "tc_separation": "1", "error": ""}).items()
@@ -62,17 +61,17 @@ def test_a_users_text_never_becomes_a_formula(text, separator):
 
 def test_json_holds_a_result_a_line_and_a_workspace_pins_the_others(tmp_path):
     results = [peak("a"), peak("b\n")]
-    write_results(tmp_path / "r.json", results)
+    write(tmp_path / "r.json", results)
     assert len((tmp_path / "r.json").read_text().splitlines()) == 2
     assert [entry.stored.field.name for entry in open_source(tmp_path / "r.json").entries] == ["a", "b\n"]
-    write_results(tmp_path / "r.mlcseg", results)
+    write(tmp_path / "r.mlcseg", results)
     stored = open_source(tmp_path / "r.mlcseg").entries[0].stored
     assert [stored.result, *stored.pins] == results
 
 
 def test_an_unknown_extension_or_no_result_writes_nothing(tmp_path):
     with pytest.raises(InputError, match=r"\.json, \.mlcseg, \.csv, \.dcm"):
-        write_results(tmp_path / "r.doc", [peak()])
+        write(tmp_path / "r.doc", [peak()])
     with pytest.raises(InputError, match="no result"):
-        write_results(tmp_path / "r.json", [])
+        write(tmp_path / "r.json", [])
     assert not list(tmp_path.iterdir())

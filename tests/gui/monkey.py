@@ -27,8 +27,8 @@ from mlcseg_gui import segment
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import deliver
 from mlcseg_gui.core.validator import is_legal
-from mlcseg_gui.files.writing import write_results
 from mlcseg_gui.model.lessons.course import Course
+from tests.files.results import write
 from tests.gui import driver
 
 KEYS = (
@@ -220,6 +220,6 @@ def make_files(folder):
     np.savez(folder / "two.npz", smooth=noise.random((6, 7)), whole=noise.integers(0, 4, (5, 9)))
     uneven = Field.from_values(noise.integers(1, 5, (5, 8)), y_edges_mm=(20, 10, 5, 0, -5, -15))
     for name in ("result.json", "work.mlcseg", "plan.dcm"):
-        write_results(folder / name, [segment(uneven, setting="221")])
+        write(folder / name, [segment(uneven, setting="221")])
     (folder / "cut.dcm").write_bytes((folder / "plan.dcm").read_bytes()[:900])
     return sorted(folder.iterdir())

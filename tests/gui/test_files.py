@@ -9,8 +9,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from mlcseg_gui import read_field, segment
-from mlcseg_gui.files.writing import write_results
 from mlcseg_gui.model.launch import Launch
+from tests.files.results import write
 from tests.gui.driver import (
     LEFT,
     NO_KEYS,
@@ -117,7 +117,7 @@ def test_an_exported_plan_opens_again_with_rows_of_different_heights_to_scale(wi
     from mlcseg_gui.core.field import Field
 
     field = Field.from_values(MATRIX, y_edges_mm=(15, 5, 0, -5, -15))
-    write_results(tmp_path / "mixed.json", [segment(field, setting="111", bl=5, br=1)])
+    write(tmp_path / "mixed.json", [segment(field, setting="111", bl=5, br=1)])
     load(window, tmp_path / "mixed.json")
     answer.path = tmp_path / "plan.dcm"
     choose(window, "DICOM RT Plan")
@@ -182,7 +182,7 @@ def test_unsaved_edits_are_asked_about_and_a_failed_save_loses_nothing(window, a
 
 
 def test_undoing_an_open_does_not_leave_save_aimed_at_that_file(window, answer, tmp_path):
-    write_results(tmp_path / "theirs.mlcseg", [segment(MATRIX)])
+    write(tmp_path / "theirs.mlcseg", [segment(MATRIX)])
     theirs = (tmp_path / "theirs.mlcseg").read_bytes()
     load(window, tmp_path / "theirs.mlcseg")
     key(window, "Ctrl+Z")

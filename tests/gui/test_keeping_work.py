@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QMessageBox
 from mlcseg_gui import segment
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import PAPER_MACHINE
-from mlcseg_gui.files.writing import write_results
 from mlcseg_gui.gui.application import make_window, start
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.launch import Launch
 from mlcseg_gui.model.lessons.course import Course
+from tests.files.results import write
 from tests.gui.driver import choose, close_window, key, load, settle, wait, wait_until
 from tests.model import sample_jobs
 
@@ -65,7 +65,7 @@ def test_save_never_aims_at_the_workspace_of_another_field_with_the_same_name(wi
 
 
 def test_an_export_never_replaces_the_plan_that_was_opened_nor_carries_its_name(window, answer, tmp_path):
-    write_results(tmp_path / "plan.dcm", [segment(MATRIX)])
+    write(tmp_path / "plan.dcm", [segment(MATRIX)])
     answer.path = plan = shutil.move(tmp_path / "plan.dcm", tmp_path / "RP.ID7654321.dcm")
     before = plan.read_bytes()
     window.storage.open(Launch(str(plan), entry="1"))

@@ -4,8 +4,8 @@ import numpy as np
 
 from mlcseg_gui import segment
 from mlcseg_gui.files.reading import open_source
-from mlcseg_gui.files.writing import write_results
 from mlcseg_gui.model.packed import PackedEvents, packed
+from tests.files.results import write
 
 
 def test_a_packed_result_is_equal_to_the_plain_one_and_is_saved_whole(tmp_path):
@@ -15,5 +15,5 @@ def test_a_packed_result_is_equal_to_the_plain_one_and_is_saved_whole(tmp_path):
     assert isinstance(events, PackedEvents)
     assert sent == result and events[-1] == plain[-1] and events[190:210] == plain[190:210]
     assert events != plain[::-1]
-    write_results(tmp_path / "work.mlcseg", [sent])
+    write(tmp_path / "work.mlcseg", [sent])
     assert open_source(tmp_path / "work.mlcseg").entries[0].stored.result == result

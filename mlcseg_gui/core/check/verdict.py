@@ -81,10 +81,10 @@ def judge(value_of: Callable[[str], float | None], machine: Machine, *, empty: b
         return Verdict("not applicable", "The field is empty, so there is nothing to judge.", reasons)
     if failed := [reason.measure.label.lower() for reason in reasons if reason.outcome == "fail"]:
         return Verdict("fail", f"Out of tolerance: {', '.join(failed)}.", reasons)
-    if not any(reason.outcome == "pass" for reason in reasons):
-        if not machine.has_limits:
-            return Verdict("no limits", NO_LIMITS, reasons)
+    if not value_of("segments"):
         return Verdict("not applicable", "There is no aperture to judge.", reasons)
+    if not any(reason.outcome == "pass" for reason in reasons):
+        return Verdict("no limits", NO_LIMITS, reasons)
     shapes = "" if machine.has_limits else " The shapes are not judged, since no limits have been chosen."
     return Verdict("pass", f"Every tolerance that applies is met.{shapes}", reasons)
 

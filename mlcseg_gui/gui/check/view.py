@@ -40,6 +40,9 @@ PAGES = {
 }
 APERTURES, FLUENCE, MEASURES, BEAMS = range(len(PAGES))
 FLUENCE_TOLERANCES = ("max_change_percent", "min_gamma_pass_percent", "max_bixel_error_percent")
+NO_APERTURES = (
+    "This file holds the beam's fluence without the plan's own apertures: open the RT Plan for those."
+)
 SIDE_TIPS = {"ours": "Check the result of mlcseg", "plan": "Check the apertures that the plan came with"}
 
 
@@ -144,6 +147,8 @@ class CheckView(View):
         self.limits.setText(
             limits_sentence(state.machine, None if checker.side == "plan" else state.resolved.completed())
         )
+        if state.field.from_plan and state.plan is None:
+            self.limits.setText(f"{NO_APERTURES} {self.limits.text()}")
         if self.label.text() != state.label:
             self.label.setText(state.label)
         self.report.setEnabled(checker.side == "plan" or checker.document.result is not None)

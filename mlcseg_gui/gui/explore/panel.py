@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.gui.paint.text import paint_text
 from mlcseg_gui.gui.theme import appearance
-from mlcseg_gui.gui.widgets.controls import Item, card, column, row, tooltip
+from mlcseg_gui.gui.widgets.controls import LayoutItem, card, column, row, tooltip
 
 HOW_TO = "Click to make it the current result, and double-click or press Enter to see it in Inspect."
 WAITING = "…"
@@ -40,5 +40,5 @@ class Title(QWidget):
                 paint_text(painter, rest, self.remark, theme.muted, size=0.92)
 
 
-def panel(title: Title, content: QWidget | QLayout, *controls: Item) -> QFrame:
+def panel(title: Title, content: QWidget | QLayout, *controls: LayoutItem) -> QFrame:
     return card(column(row((title, 1), *controls), (content, 1), gap=4, margin=10))

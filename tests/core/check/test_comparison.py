@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy.interpolate import RegularGridInterpolator
 
-from mlcseg_gui.core.check import Region, Tolerances
-from mlcseg_gui.core.check.comparison import compare
+from mlcseg_gui.core.check.comparison import Region, compare
 from mlcseg_gui.core.check.gamma import GAMMA_CAP, gamma_map
+from mlcseg_gui.core.check.tolerances import Tolerances
 from mlcseg_gui.core.field import Field
 
 
 def compared(desired, delivered, **tolerances):
     field = Field.from_values(desired, leaf_mm=10, bixel_mm=10)
-    return compare(field, np.array(delivered, dtype=float), Tolerances(**tolerances))
+    return compare(field, np.array(delivered, dtype=float), Tolerances.from_dict(tolerances))
 
 
 def test_the_histogram_counts_residuals_of_bixels_that_are_desired_or_delivered():

@@ -3,38 +3,42 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mlcseg_gui.core.beam import Opening
-from mlcseg_gui.core.check import ApertureMeasures, assess, result_apertures
-from mlcseg_gui.core.check.measures import aperture_measures
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.segment import Segment
 from tests import strategies
 from tests.plans import result_of
 
 
 def measures(*segments):
-    return assess(result_of(segments)).measures
+    return Evaluation(result_of(segments))
+
+
+def sizes(evaluation, index=0):
+    """Area, perimeter, equivalent square, narrowest opening and height."""
+    return [evaluation.per_aperture(key)[index] for key in list(APERTURE_MEASURES)[:5]]
 
 
 def test_an_l_shape_on_uneven_rows_has_its_area_perimeter_square_and_sizes():
     field = Field.from_values(np.ones((2, 3)), bixel_mm=10, y_edges_mm=(5, 0, -10))
-    (aperture,) = result_apertures(result_of([(1, [[1, 1], [1, 3]])], field))
-    assert aperture.measures == ApertureMeasures(350, 90, 4 * 350 / 90, 10, 15)
+    assert sizes(Evaluation(result_of([(1, [[1, 1], [1, 3]])], field))) == [350, 90, 4 * 350 / 90, 10, 15]
 
 
 def test_an_opening_in_pieces_has_both_outlines_and_the_height_of_the_taller():
-    (aperture,) = result_apertures(result_of([(1, [[1, 2], None, [1, 1], [1, 1]])]))
-    assert (aperture.measures.perimeter_mm, aperture.measures.height_mm) == (120, 20)
+    assert sizes(measures((1, [[1, 2], None, [1, 1], [1, 1]])))[1::3] == [120, 20]
 
 
 def test_a_closed_aperture_has_no_square_and_no_narrowest_opening():
-    assert aperture_measures(Opening(*np.zeros((3, 2)))) == ApertureMeasures(0, 0, None, None, 0)
+    closed = Evaluation(result_of([Segment(0, ())], Field.from_values([[1]])))
+    assert sizes(closed) == pytest.approx([0, 0, np.nan, np.nan, 0], nan_ok=True)
 
 
 def test_mu_follow_the_fields_scale():
     field = Field.from_values([[50.0, 25.0]], levels=2, in_mu=True)
-    assessed = assess(result_of([(1, [[1, 2]]), (1, [[1, 1]])], field))
-    assert (assessed.measures.mu, assessed.apertures[0].mu, assessed.measures.weight) == (50, 25, 2)
-    assert measures((3, [[1, 1]])).mu is None
+    check = Evaluation(result_of([(1, [[1, 2]]), (1, [[1, 1]])], field))
+    assert (check.value("mu"), check.meterset[0], check.value("delivery_time")) == (50, 25, 2)
+    assert measures((3, [[1, 1]])).value("mu") is None
 
 
 def test_leaf_travel_adds_up_every_leafs_moves():
@@ -43,32 +47,32 @@ def test_leaf_travel_adds_up_every_leafs_moves():
 
 
 def test_tongue_and_groove_is_the_share_of_a_seam_lost_to_rows_that_open_in_turn():
-    assert measures((1, [[1, 2], [1, 2]])).tongue_and_groove == 0
-    assert measures((1, [[1, 2], None]), (1, [None, [1, 2]])).tongue_and_groove == 1
+    assert measures((1, [[1, 2], [1, 2]])).value("tongue_and_groove") == 0
+    assert measures((1, [[1, 2], None]), (1, [None, [1, 2]])).value("tongue_and_groove") == 1
     # Both rows get 4 and 3; together they are open for 3 and 3.
     mixed = measures((3, [[1, 2], [1, 2]]), (1, [[1, 1], None]), (1, [None, [1, 1]]))
-    assert mixed.tongue_and_groove == pytest.approx(1 / 7)
-    assert measures((1, [[1, 2]])).tongue_and_groove is None
+    assert mixed.value("tongue_and_groove") == pytest.approx(1 / 7)
+    assert measures((1, [[1, 2]])).value("tongue_and_groove") is None
 
 
 @given(st.lists(strategies.segments((4, 5)).filter(lambda s: s.spans), min_size=1, max_size=5))
 def test_measures_equal_counts_of_bixels(segments):
     result = result_of(segments, Field.from_values(np.ones((4, 5)), leaf_mm=1, bixel_mm=1))
-    assessed, delivered = assess(result), result.delivered
+    assessed, delivered = Evaluation(result), result.delivered
     lit = 0
-    for aperture in assessed.apertures:
-        mask = aperture.segment.mask((4, 5))
-        lit += aperture.weight * (mask[1:] & mask[:-1]).sum()
+    for index, segment in enumerate(result.segments):
+        mask = segment.mask((4, 5))
+        lit += segment.weight * (mask[1:] & mask[:-1]).sum()
         outline = np.diff(np.pad(mask, 1), axis=0).sum() + np.diff(np.pad(mask, 1), axis=1).sum()
-        assert (aperture.measures.area_mm2, aperture.measures.perimeter_mm) == (mask.sum(), outline)
+        assert sizes(assessed, index)[:2] == [mask.sum(), outline]
     possible = np.minimum(delivered[1:], delivered[:-1]).sum()
-    assert assessed.measures.tongue_and_groove == (pytest.approx(1 - lit / possible) if possible else None)
-    assert 0 <= assessed.measures.modulation_complexity <= 1
+    assert assessed.value("tongue_and_groove") == (pytest.approx(1 - lit / possible) if possible else None)
+    assert 0 <= assessed.value("modulation_complexity") <= 1
 
 
 def test_the_modulation_complexity_score_is_one_for_a_rectangle_and_falls_with_modulation():
     rectangle = [[1, 3]] * 3
-    assert measures((5, rectangle)).modulation_complexity == 1
+    assert measures((5, rectangle)).value("modulation_complexity") == 1
     # The staircase has 6 of 9 bixels, and its right bank steps by half of its spread.
-    score = measures((3, rectangle), (1, [[1, 1], [1, 2], [1, 3]])).modulation_complexity
+    score = measures((3, rectangle), (1, [[1, 1], [1, 2], [1, 3]])).value("modulation_complexity")
     assert score == pytest.approx(3 / 4 + 1 / 4 * 6 / 9 * 1 / 2)

@@ -1,29 +1,26 @@
 import json
-from io import BytesIO
 
 import numpy as np
-import pydicom
 import pytest
 
-from mlcseg_gui.core.check import Skipped, assess
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.constraints import Constraints
-from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
-from mlcseg_gui.files.dicom import audit_plan, plan_bytes
-from mlcseg_gui.files.source import Sampling, Source
-from tests.plans import beam, opened, plan, point, result_of, still
-from tests.reference import DATA, needs_shared
+from mlcseg_gui.files.dicom.export import plan_bytes
+from mlcseg_gui.files.source import Outgoing
+from tests.plans import audited, beam, plan, point, result_of, still
 
 WIDE, SHUT = (0, 60), (30, 30)
 
 
 def audit(*beams, setting="111", bixel_mm=None, **limits):
-    return next(audit_plan(opened(plan(*beams)), Sampling(bixel_mm=bixel_mm), setting, **limits))
+    (check,) = audited(plan(*beams), bixel_mm, setting=setting, **limits).checks.values()
+    return check
 
 
-def faults(audited, index=0):
-    return [(v["rule"], v["leaf_pairs"]) for v in audited.to_dict()["apertures"][index]["violations"]]
+def faults(check, index=0):
+    return [(v["rule"], v["leaf_pairs"]) for v in check.to_dict()["apertures"][index]["violations"]]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +41,7 @@ def test_a_planted_fault_is_found_at_its_leaf(pairs, limits, expected):
 def test_there_is_no_overtravel_limit_unless_one_is_given():
     points = [point(0, MLCX=[(0, 10)] * 2), point(1), point(1, MLCX=[(90, 100)] * 2), point(4)]
     assert audit(beam(points)).legal
-    assert audit(beam(points), b_l=9).illegal_share == 0.75
+    assert audit(beam(points), b_l=9).value("illegal_share") == 0.75
 
 
 def test_a_field_below_the_minimum_size_is_illegal():
@@ -53,19 +50,19 @@ def test_a_field_below_the_minimum_size_is_illegal():
 
 
 def test_a_field_beyond_the_machines_reach_is_illegal():
-    audited = audit(still([(80, 100)] * 2), setting=None, machine=Machine("short", 10, reach_mm=50))
-    assert faults(audited) == [("i", [2]), ("i", [1])]
-    assert audited.field.x_edges_mm[0] == 40
+    check = audit(still([(80, 100)] * 2), setting=None, machine=Machine("short", 10, None, 50, 50, 0, 0, 0))
+    assert faults(check) == [("i", [2]), ("i", [1])]
+    assert check.field.x_edges_mm[0] == 40
 
 
-def test_a_bixel_is_open_when_half_of_it_is_and_a_finer_grid_sees_more():
+def test_the_record_draws_an_aperture_on_the_bixels_that_are_half_open():
+    def leaves(*beams, **options):
+        return audit(*beams, **options).to_dict()["apertures"][0]["leaves"]
+
     shape = [(5, 24), (0, 30)]
-    assert audit(still(shape)).apertures[0].segment.leaves(2) == [[1, 3], [1, 2]]
-    assert audit(still(shape), bixel_mm=1).apertures[0].segment.leaves(2) == [[1, 30], [6, 24]]
-    assert audit(still(shape, ASYMY=(-6, 5))).apertures[0].segment.leaves(2) == [[1, 3], [2, 2]]
-    assert audit(still(shape)).grid == (
-        "2 rows of 10 mm from y = 10 to -10 mm, 3 columns of 10 mm from x = 0 to 30 mm"
-    )
+    assert leaves(still(shape)) == [[1, 3], [1, 2]]
+    assert leaves(still(shape), bixel_mm=1) == [[1, 30], [6, 24]]
+    assert leaves(still(shape, ASYMY=(-6, 5))) == [[1, 3], [2, 2]]
 
 
 def test_a_moving_aperture_is_taken_at_its_middle_and_measured_within_the_jaws():
@@ -73,13 +70,15 @@ def test_a_moving_aperture_is_taken_at_its_middle_and_measured_within_the_jaws()
         point(0, MLCX=[(0, 10), (0, 0)], ASYMX=(-50, 23), ASYMY=(-4, 9)),
         point(1, MLCX=[(14, 40), (0, 0)]),
     ]
-    audited = audit(beam(points))
-    (aperture,) = audited.apertures
+    check = audit(beam(points))
+    aperture = check.aperture(0)
     assert (aperture.left_mm.tolist(), aperture.right_mm.tolist()) == ([0, 7], [0, 25])
-    assert (aperture.first_row, aperture.x_jaws_mm, aperture.y_jaws_mm) == (1, (-50, 23), (-4, 9))
-    assert (aperture.mu, aperture.measures.area_mm2, audited.leaf_travel_mm) == (100, 16 * 4, 14 + 30)
-    assert aperture.coverage(audited.field) == pytest.approx(np.array([[0.12, 0.4, 0.12]]))
-    assert np.abs(audited.delivered - audited.field.matrix).max() <= 0.5
+    assert (aperture.x_jaws_mm.tolist(), aperture.y_jaws_mm.tolist()) == ([-50, 23], [-4, 9])
+    assert (aperture.meterset, check.per_aperture("area_mm2")[0], check.leaf_travel_mm) == (
+        100,
+        16 * 4,
+        14 + 30,
+    )
 
 
 def test_an_audit_is_one_line_of_json():
@@ -89,21 +88,13 @@ def test_an_audit_is_one_line_of_json():
     assert (aperture["mu"], aperture["area_mm2"]) == (100, 300)
     assert aperture["violations"][0] == {
         "rule": "iii",
-        "message": "Row 1 is open over 1 bixel; g1 asks for 2.",
+        "message": "Leaf pair 2 is open 10 mm; the limit is 20 mm.",
         "rows": [1],
         "leaf_pairs": [2],
+        "value_mm": 10,
+        "limit_mm": 20,
+        "region": [{"left_mm": 0, "right_mm": 10, "top_mm": 10, "bottom_mm": 0}],
     }
-
-
-def test_skipped_beams_are_listed_and_a_missing_one_is_an_error():
-    source = opened(plan(still([WIDE] * 2), still([WIDE] * 2, number=2), groups=[{2: 10}]))
-    skipped, audited = audit_plan(source)
-    assert (skipped, audited.beam) == (Skipped(1, "Beam 1 has no meterset."), 2)
-    assert [a.beam for a in audit_plan(source, beam=2)] == [2]
-    with pytest.raises(InputError, match="Choose one of 1, 2"):
-        list(audit_plan(source, beam=3))
-    with pytest.raises(InputError, match="Only a DICOM RT Plan"):
-        list(audit_plan(Source("text", ())))
 
 
 def test_our_own_export_passes_at_its_constraints_and_fails_at_stricter_ones():
@@ -111,26 +102,14 @@ def test_our_own_export_passes_at_its_constraints_and_fails_at_stricter_ones():
     segments = [(2, [None, [4, 5], [4, 5], [4, 5]]), (1, [[6, 7], [6, 8], [6, 8], None])]
     result = result_of(segments, Field.from_values(np.ones((5, 10)), bixel_mm=4), limits)
     assert result.legal
-    source = opened(plan_bytes([result]))
-    audited = next(audit_plan(source, **limits.to_dict()))
-    assert audited.legal
-    assert next(audit_plan(source, setting="322")).legal
+    exported = plan_bytes([Outgoing(result)])
+
+    def check(**limits):
+        return audited(exported, **limits).checks["1"]
+
+    assert check(**limits.to_dict()).legal
+    assert check(setting="322").legal
     for stricter in ({"b_l": 5, "b_r": 4}, {"b_l": 7, "b_r": 6}, {"g1": 3}, {"g2": 3}, {"f": 4}):
-        assert not next(audit_plan(source, **limits.to_dict() | stricter)).legal
-    ours, theirs = assess(result).measures, assess(audited).measures
-    assert theirs.leaf_travel_mm == ours.leaf_travel_mm
-    assert theirs.modulation_complexity == pytest.approx(ours.modulation_complexity)
-
-
-@needs_shared
-def test_the_pinnacle_plan_audits_with_its_own_aperture_counts_and_mu():
-    data = (DATA / "dicom" / "pinnacle_step_and_shoot.dcm").read_bytes()
-    dataset = pydicom.dcmread(BytesIO(data))
-    references = [r for group in dataset.FractionGroupSequence for r in group.ReferencedBeamSequence]
-    audits = {audited.beam: audited for audited in audit_plan(opened(data))}
-    assert len(audits) == 26
-    for treated in dataset.BeamSequence:
-        assert len(audits[treated.BeamNumber].apertures) == treated.NumberOfControlPoints // 2
-    for reference in references:
-        apertures = audits[reference.ReferencedBeamNumber].apertures
-        assert sum(aperture.mu for aperture in apertures) == pytest.approx(reference.BeamMeterset)
+        assert not check(**limits.to_dict() | stricter).legal
+    for key in ("leaf_travel_mm", "modulation_complexity", "tongue_and_groove", "smallest_square_mm"):
+        assert check().value(key) == pytest.approx(Evaluation(result).value(key))

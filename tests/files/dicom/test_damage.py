@@ -6,7 +6,7 @@ import pytest
 from pydicom import uid
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.files.dicom import audit_plan, dataset
+from mlcseg_gui.files.dicom import dataset
 from mlcseg_gui.files.source import Sampling
 from tests.plans import beam, encoded, item, opened, plan, point, still
 

@@ -13,8 +13,8 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import overtravel
-from mlcseg_gui.files.dicom import plan_bytes
-from mlcseg_gui.files.source import Sampling
+from mlcseg_gui.files.dicom import export
+from mlcseg_gui.files.source import Outgoing, Sampling
 from tests import strategies
 from tests.plans import PATIENT, beam, field_of, item, opened, plan, point, result_of, still
 from tests.reference import DATA, needs_shared
@@ -39,7 +39,16 @@ def from_plan(dataset, segments=TWO_SEGMENTS, change=lambda field: field, constr
 
 
 def export(*pairs):
-    return plan_bytes(*zip(*pairs, strict=True))
+    return export.plan_bytes(
+        [
+            Outgoing(result, origin[0].plan, origin[1].key) if origin else Outgoing(result)
+            for result, origin in pairs
+        ]
+    )
+
+
+def plan_bytes(results):
+    return export.plan_bytes([Outgoing(result) for result in results])
 
 
 def patient_plan(**values):

@@ -7,7 +7,7 @@ import pytest
 from pydicom import uid
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.files.dicom import looks_like_dicom
+from mlcseg_gui.files.dicom.sniff import looks_like_dicom
 from mlcseg_gui.files.source import Sampling
 from tests.plans import PATIENT, beam, encoded, field_of, item, opened, plan, point, still
 from tests.reference import DATA, needs_shared

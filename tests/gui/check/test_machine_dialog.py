@@ -1,11 +1,11 @@
 import numpy as np
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QToolButton
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.machine import BUILT_IN, Machine, apply
+from mlcseg_gui.core.machine import BUILT_IN, Machine
 from mlcseg_gui.files.machines import load_machines, machines_path
 from mlcseg_gui.gui.check.machine_dialog import MachineDialog
 from tests.gui.driver import choose, click, load, pick, settle, type_into
@@ -33,12 +33,10 @@ def test_limits_in_mm_are_shown_in_bixels_and_applied(window):
 
     ask(window)
     type_into(dialog.lengths["min_width_mm"], 30)
-    click(dialog.limited, QPoint(7, 9))
-    assert dialog.bixels["min_width_mm"].text() == "g1 = 5 columns, or 35 mm"
+    pick(dialog.kinds["left_reach_mm"], index=1)
+    assert dialog.bixels["min_width_mm"].text() == "g1 = 5, or 35 mm"
     type_into(dialog.lengths["min_height_mm"], 900)
-    assert "Choose smaller minimum sizes" in dialog.problem.text()
-    QTest.keyClick(dialog, Qt.Key.Key_Return)
-    assert dialog.isVisible()
+    assert "The field is 126 mm high, and the minimum height is 900 mm" in dialog.problem.text()
     dialog.lengths["min_height_mm"].setFocus()
     dialog.lengths["min_height_mm"].selectAll()
     QTest.keyClicks(dialog.lengths["min_height_mm"], "15")
@@ -50,7 +48,7 @@ def test_limits_in_mm_are_shown_in_bixels_and_applied(window):
     ask(window)
     pick(dialog.profile, "paper")
     assert "3 zero columns" in dialog.notes.text()
-    assert "not this machine's 7 mm leaves" in dialog.notes.text()
+    assert "not the machine's 7 mm leaves" in dialog.notes.text()
     click(dialog.ok)
     settle(window)
     assert (document.result.field.x_edges_mm[0], document.result.constraints) == (
@@ -68,7 +66,7 @@ def test_profiles_are_added_changed_and_deleted_and_a_damaged_file_is_kept(windo
     enter_name(dialog, "<b>Linac 2")
     type_into(dialog.lengths["leaf_mm"], 2.5)
     click(dialog.save)
-    mine = Machine("<b>Linac 2", 2.5, 50, 28, 14, 28)
+    mine = Machine("<b>Linac 2", 2.5, None, 50, 50, 28, 14, 28)
     assert load_machines() == (*BUILT_IN, mine)
     assert (dialog.profile.currentText(), answer.asked) == ("<b>Linac 2", [])
 
@@ -94,16 +92,31 @@ def test_profiles_are_added_changed_and_deleted_and_a_damaged_file_is_kept(windo
     assert window.document.state.constraints.b_l == 18
 
 
-def test_a_machine_holds_for_the_next_field_until_a_slider_moves(window):
-    document, (paper,) = window.document, BUILT_IN
-    document.set_machine(paper)
-    load(window, "horseshoe")
-    assert document.state.constraints == apply(paper, document.state.field)[1]
-    assert document.state.constraints != Constraints.for_shape(document.state.field.shape)
-    assert "paper" in window.sidebar.constraints.machine.text()
-    type_into(window.sidebar.constraints.sliders["g1"].spin, 3)
-    load(window, "breast")
-    assert document.state.constraints == Constraints.for_shape((18, 21), g1=3)
-    document.set_machine(paper)
+def test_the_dialog_opens_on_the_limits_in_force_and_the_leaf_width_reaches_an_open_matrix(window):
+    document, sidebar = window.document, window.sidebar
+    assert (sidebar.constraints.machine.text(), "(assumed)" in sidebar.field.facts.text()) == (
+        "Assumed limits",
+        True,
+    )
+    dialog = ask(window)
+    pick(dialog.profile, "paper")
+    click(dialog.ok)
+    type_into(sidebar.constraints.sliders["g1"].spin, 3)
+    assert sidebar.constraints.machine.text() == "paper, changed"
+    before = document.state
+    ask(window)
+    assert dialog.lengths["min_width_mm"].value() == 21
+    click(dialog.ok)
+    assert document.state == before
+    ask(window)
+    for name in ("leaf_mm", "bixel_mm"):
+        type_into(dialog.lengths[name], 5)
+    click(dialog.ok)
+    assert sidebar.field.facts.text().startswith("18 × 21 bixels of 5 × 5 mm\n")
+    assert (document.state.constraints.setting, sidebar.constraints.sliders["g1"].millimetres.text()) == (
+        "653",
+        "21 mm",
+    )
     load(window, "one-two-one")
-    assert document.state.machine is None and "left aside" in window.sidebar.field.notes.text()
+    assert "The field is 15 mm wide, and the minimum width is 21 mm." in sidebar.constraints.remark.text()
+    assert document.result.field.shape == (1, 3)

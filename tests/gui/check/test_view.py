@@ -3,13 +3,16 @@ import subprocess
 
 import numpy as np
 import pytest
-from mlcseg_gui.gui.check.aperture_table import AREA, NUMBER, VIOLATIONS
-from PySide6.QtCore import QPoint, QRectF, Qt
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel
 
-from mlcseg_gui.core.check import Tolerances, assess
+from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.delivery import Box
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.gui.check.machine_dialog import MachineDialog
 from mlcseg_gui.model.launch import Launch
 from tests.gui.driver import (
     bixel_point,
@@ -26,6 +29,7 @@ from tests.gui.driver import (
 )
 from tests.plans import result_of
 
+NUMBER, AREA, VIOLATIONS = 0, 2, 7
 BOX = QPoint(7, 9)  # the square of a check box
 
 
@@ -45,31 +49,32 @@ def open_beam(window, path, number):
 
 def test_the_verdict_follows_the_tolerances_which_the_workspace_keeps(window, view, answer, tmp_path):
     banner, tiles, result = view.verdict.banner, view.verdict.tiles, window.document.result
-    assert (banner.word, banner.summary) == ("Fails", assess(result).verdict.summary)
-    assert tiles["max_change_percent"].value == f"{100 * result.relative_change:.1f} %"
+    assert (banner.word, view.verdict.set_limits.isVisible()) == ("No verdict", True)
+    click(view.verdict.set_limits)
+    QTest.keyClick(window.findChild(MachineDialog), Qt.Key.Key_Return)
+    settle(window)
+    assert (banner.word, view.verdict.set_limits.isVisible()) == ("Passes", False)
     key(window, "3")
     controls = view.measures.tolerances
+    click(controls["max_change_percent"].switch, BOX)
+    settle(window)
+    assert (banner.word, tiles["max_change_percent"].value) == (
+        "Fails",
+        f"{100 * result.relative_change:.1f} %",
+    )
     type_into(controls["max_change_percent"].number, 50)
-    click(controls["min_gamma_pass_percent"].switch, BOX)
-    assert banner.word == "Passes"
-    assert not tiles["min_gamma_pass_percent"].isVisible()
     click(controls["max_segments"].switch, BOX)
     type_into(controls["max_segments"].number, 2)
-    assert (banner.word, tiles["max_segments"].outcome) == ("Fails", "fail")
-    assert view.measures.figures["ours"]["max_segments"].text() == f"missed: {len(result.segments)}"
-
+    settle(window)
+    assert (tiles["max_change_percent"].outcome, tiles["max_segments"].outcome) == ("pass", "fail")
+    assert view.measures.figures["ours"]["segments"].text() == f"missed: {len(result.segments)}"
     answer.path = tmp_path / "kept.mlcseg"
     choose(window, "Save as")
     click(view.measures.reset)
-    assert view.checker.tolerances == Tolerances()
+    assert window.document.state.machine.tolerances == Tolerances()
+    assert window.storage.unsaved
     load(window, answer.path)
-    mine = Tolerances(max_change_percent=50, min_gamma_pass_percent=None, max_segments=2)
-    assert view.checker.tolerances == mine
-    assert controls["max_segments"].number.value() == 2
-
-    window.storage.memories["check"].restore({"tolerances": {"max_segments": "many"}})
-    assert view.checker.tolerances == mine
-    assert window.banner.isVisible()
+    assert (banner.word, controls["max_segments"].number.value()) == ("Fails", 2)
 
 
 def test_the_table_sorts_thousands_of_apertures_and_is_tied_to_the_aperture_view(window, view):
@@ -87,14 +92,14 @@ def test_the_table_sorts_thousands_of_apertures_and_is_tied_to_the_aperture_view
     ]
     click(table.viewport(), row_point(table, 0))
     assert shapes[playback.index].spans == ((0, 11), (0, 11))
-    assert page.aperture.scene.leaves.tips_mm.tolist() == [[-60, 60]] * 2
+    assert page.aperture.scene.leaves.left_mm.tolist() == [-60, -60]
     key(window, "Down")
     assert (table.currentIndex().row(), shapes[playback.index].area) == (1, 23)
     key(window, "End")
     assert cells(table, NUMBER)[table.currentIndex().row()] == "3,120"
 
     click(view.verdict.tiles["max_illegal_percent"])
-    assert cells(table, VIOLATIONS)[table.currentIndex().row()] == "iii, conn."
+    assert cells(table, VIOLATIONS)[table.currentIndex().row()] == "width, pieces"
     assert page.violations.count == 2
     assert page.aperture.scene.faults
     start = playback.index
@@ -110,6 +115,7 @@ def test_a_click_on_a_region_goes_there(window, view):
     desired[30:32, 50], desired[5, 3] = (6, 7), 0
     field = Field.from_values(desired)
     window.document.show_result(result_of([Segment(0, ((0, 59),) * 40, 2)], field))
+    view.checker.set_tolerance("max_change_percent", 10)
     settle(window)
     click(view.verdict.tiles["max_change_percent"])
     page, pointer = view.fluence, view.checker.pointer
@@ -148,60 +154,64 @@ def test_a_click_on_a_region_goes_there(window, view):
     assert page.gamma.heatmap.subtitle.startswith("Not applicable")
     key(window, "Ctrl+3")
     key(window, "3")
-    assert {each.text() for each in view.measures.figures["ours"].values()} == {"not applicable"}
+    assert view.measures.figures["ours"]["gamma_pass_rate"].text() == "–"
     assert not any("nan" in each.text().lower().split() for each in view.findChildren(QLabel))
 
 
 def test_a_plans_own_apertures_are_judged_at_their_true_positions(window, view, plan_file):
     assert not view.sides["plan"].isVisible()
     open_beam(window, plan_file, 1)
-    pick(window.sidebar.constraints.preset, "331")
-    click(view.sides["plan"])
-    settle(window)
     page, checker = view.apertures, view.checker
+    assert (checker.side, cells(page.table, VIOLATIONS)) == ("plan", ["not judged"] * 2)
+    pick(window.sidebar.constraints.preset, "331")
+    settle(window)
     assert view.verdict.tiles["max_illegal_percent"].value == "25.0 %"
-    assert view.verdict.tiles["min_gamma_pass_percent"].outcome == "not applicable"
-    assert (cells(page.table, 1), cells(page.table, VIOLATIONS)) == (["75.00", "25.00"], ["none", "iii"])
-    assert "5 rows of 10 mm and 6 columns of 10 mm" in page.grid.sentence.text()
+    assert (cells(page.table, 1), cells(page.table, VIOLATIONS)) == (["75.00", "25.00"], ["none", "width"])
     key(window, "Right")
     leaves = page.aperture.scene.leaves
-    assert (leaves.numbers, leaves.jaws_mm) == ((6, 5, 4, 3, 2), QRectF(-5, -20, 65, 50))
-    assert leaves.tips_mm[1].tolist() == [41, 58.5]
+    assert (leaves.pairs[1], leaves.left_mm[1], leaves.right_mm[1], *leaves.x_jaws_mm) == (
+        5,
+        41,
+        58.5,
+        -5,
+        60,
+    )
     assert [page.violations.lines(row).detail for row in range(page.violations.count)] == [
-        "Leaf pair 5 is open over 2 bixels; g1 asks for 3.",
-        "Leaf pairs 4 and 5 overlap by 2 bixels; g1 asks for 3.",
+        "Leaf pair 5 is open 17.5 mm; the limit is 30 mm.",
+        "Leaf pairs 4 and 5 overlap by 17.5 mm; the limit is 30 mm.",
     ]
     click(page.violations.viewport(), row_point(page.violations, 0))
-    assert page.aperture.scene.faults == ((1, 4), (1, 5))
-
+    assert page.aperture.scene.faults == (Box(41, 58.5, 20, 10),)
     type_into(window.sidebar.constraints.sliders["b_l"].spin, 4)
     settle(window)
-    assert cells(page.table, VIOLATIONS) == ["none", "iii"]
-    click(page.grid.overtravel, BOX)
-    settle(window)
-    assert cells(page.table, VIOLATIONS) == ["none", "i, iii"]
-
-    pick(page.grid.columns, 2.5)
-    settle(window)
-    assert "24 columns of 2.5 mm" in page.grid.sentence.text()
-    checker.playback.choose(1)
-    assert page.violations.lines(1).detail == "Leaf pair 5 is open over 7 bixels; g1 asks for 12."
-    window.document.undo_stack.undo()
-    settle(window)
-    assert (page.grid.columns.currentData(), window.document.state.origin.sampling.bixel_mm) == (10, None)
-
-    click(view.skipped)
-    assert view.measures.skipped.text() == window.document.state.origin.source.entries[1].problem
+    assert cells(page.table, VIOLATIONS) == ["none", "reach, width"]
+    click(view.tabs[2])
     figures = view.measures.figures
-    assert (figures["plan"]["max_segments"].text(), figures["plan"]["mu"].text()) == ("2", "100.0 MU")
-    assert figures["ours"]["max_segments"].text() == str(len(window.document.result.segments))
+    assert (figures["plan"]["segments"].text(), figures["plan"]["mu"].text()) == ("2", "100.0 MU")
+    assert figures["ours"]["segments"].text() == str(len(window.document.result.segments))
     assert view.measures.table.horizontalScrollBar().maximum() == 0
+    click(view.tabs[3])
+    beams = view.beams.table
+    assert (view.tabs[3].text(), cells(beams, 1)) == (
+        "All beams: 1 of 2 fail",
+        ["Fails", "Skipped", "Passes"],
+    )
+    assert cells(beams, 11)[1] == "Beam 2 has no meterset."
+    click_heading(beams, 6)
+    click(beams.viewport(), row_point(beams, 0))
+    settle(window)
+    assert (window.document.state.beam, view.verdict.banner.word) == ("3", "Passes")
+    key(window, "Ctrl+C")
+    assert [line.split("\t")[6] for line in QGuiApplication.clipboard().text().splitlines()] == [
+        "MU",
+        "10.0",
+        "100.0",
+        "",
+    ]
     assert window.minimumSizeHint().width() <= 1280
     assert window.minimumSizeHint().height() <= 720
-
-    pick(window.sidebar.field.entries, index=2)
-    settle(window)
-    assert (checker.side, checker.overtravel, view.verdict.banner.word) == ("plan", False, "Passes")
+    key(window, "Return")
+    assert page.isVisible()
     load(window, "wedge")
     assert checker.side == "ours"
     assert not figures["plan"]["mu"].isVisible()
@@ -218,17 +228,17 @@ def test_no_old_verdict_passes_for_the_current_one_and_a_hidden_view_rests(windo
     key(window, "Ctrl+3")
     assert banner.word == "No verdict yet"
     key(window, "Ctrl+.")
-    assert (banner.summary, view.verdict.again.isVisible()) == ("Stopped before there was a verdict.", True)
+    assert (banner.summary, view.verdict.again.isVisible()) == ("Stopped before there was an answer.", True)
     click(view.verdict.again)
     settle(window)
-    assert checker.result.comparison.total_change == window.document.result.total_change
+    assert checker.result.value("total_change") == window.document.result.total_change
 
     window.document.set_method("engel")
     assert not checker.current
     assert not view.report.isEnabled()
     settle(window)
     assert checker.current
-    assert checker.result.segments == window.document.result.segments
+    assert checker.result.result.segments == window.document.result.segments
 
     for page in "23":
         key(window, page)
@@ -255,7 +265,9 @@ def test_the_report_is_of_the_subject_on_show_with_the_users_tolerances(window, 
     view = window.view()
     key(window, "3")
     type_into(view.measures.tolerances["max_illegal_percent"].number, 12.5)
-    click(view.sides["plan"])
+    pick(window.sidebar.constraints.preset, "331")
+    QTest.keyClicks(view.label, "Case 12")
     answer.path = tmp_path / "plan.pdf"
     click(view.report)
-    assert "25 %; at most 12.5 % is allowed" in text()
+    assert "25.0 %; the tolerance is at most 12.5 %" in text()
+    assert "Case 12" in text()

@@ -1,0 +1,73 @@
+"""The machine and the plan in a workspace, and the files of released versions."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from mlcseg_gui import InputError, audit
+from mlcseg_gui.cli.main import main
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.files.reading import open_source
+from tests.plans import encoded, plan, still
+
+STORED = Path(__file__).with_name("stored")
+SLIT = [(0, 40), (0, 10), (0, 40), (0, 40)]
+
+
+def test_a_version_1_workspace_of_a_beam_keeps_its_machine_and_tolerances_and_says_what_it_lacks():
+    stored = open_source(STORED / "workspace_1_beam.mlcseg").entries[0].stored
+    machine = stored.machine
+    assert (machine.title, machine.left_reach_mm, machine.min_width_mm) == ("Linac 2", 30, 20)
+    assert (machine.tolerances["max_segments"], machine.tolerances["max_change_percent"]) == (3, 10)
+    assert (stored.plan, Evaluation(stored.result, machine).value("illegal_segments")) == (None, 0)
+    with pytest.raises(InputError, match="not the plan's own apertures"):
+        audit(STORED / "workspace_1_beam.mlcseg")
+
+
+def test_a_version_2_workspace_repeats_its_check():
+    (check,) = audit(STORED / "workspace_2.mlcseg")
+    assert check.worst == "Aperture 1. Leaf pair 2 is open 10 mm; the limit is 20 mm."
+
+
+def test_an_audit_still_has_all_that_version_1_had(tmp_path):
+    (tmp_path / "plan.dcm").write_bytes(encoded(plan(still(SLIT))))
+
+    def holds(new, old):
+        if isinstance(old, dict):
+            return all(holds(new[key], old[key]) for key in old.keys() - {"name", "message"})
+        return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
+
+    now, released = (
+        audit(tmp_path / "plan.dcm", setting=221)[0].to_dict(),
+        json.loads((STORED / "audit_1.json").read_text()),
+    )
+    assert holds(now, released)
+
+
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [
+        (("machine", "min_width_mm"), 40),
+        (("machine", "tolerances"), {"max_segments": "many"}),
+        (("machine",), None),
+        (("beam",), "9"),
+        (("plan", "checksum"), "Geheim"),
+        (("plan", "beams", 0, "mu"), [0, 0]),
+        (("plan", "beams", 0, "mu"), [0, "1"]),
+        (("plan", "beams", 0, "layers"), []),
+        (("plan", "beams", 0, "layers", 0, "left_mm"), [[0, 0, 0, 0], [0]]),
+        (("plan", "beams", 0, "layers", 0, "y_edges_mm"), [0, 10, 20, 30, 40]),
+        (("plan", "beams", 0, "x_jaws_mm"), [[0, float("nan")]] * 2),
+        (("plan", "beams", 0, "setup", "first_point"), {"GantryAngle": []}),
+    ],
+)
+def test_a_damaged_workspace_is_reported_and_left_as_it_is(tmp_path, capsys, place, value):
+    part = document = json.loads((STORED / "workspace_2.mlcseg").read_text())
+    for key in place[:-1]:
+        part = part[key]
+    part[place[-1]] = value
+    (path := tmp_path / "qa.mlcseg").write_text(text := json.dumps(document))
+    assert main(["audit", str(path)]) == main(["audit", str(path), "-o", str(path)]) == 2
+    assert "damaged or was changed" in capsys.readouterr().err
+    assert path.read_text() == text

@@ -1,0 +1,228 @@
+"""The model without a window, with its jobs run in line."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mlcseg_gui import segment
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.constraints import Constraints, parse_setting
+from mlcseg_gui.core.machine import LIMITS, NO_LIMIT, PAPER_MACHINE, Machine
+from mlcseg_gui.core.resolve import Overrides, in_mm
+from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.files.machines import IN_FORCE
+from mlcseg_gui.model.check.checker import Checker
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.launch import Launch
+from mlcseg_gui.model.machine_keeper import MachineKeeper
+from mlcseg_gui.model.storage import Storage
+from mlcseg_gui.model.study.choices import Choices
+from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.study.many_fields import MACHINE
+from tests.plans import PATIENT, beam, encoded, plan, point, still
+from tests.reference import DATA, needs_shared
+
+LINAC = Machine("Linac 2", 5, None, 40, 40, 20, 10, 20)
+
+
+class Model:
+    def __init__(self, folder=None):
+        self.document = document = Document(inline=True)
+        self.problems = []
+        document.activity.problem.connect(self.problems.append)
+        document.activity.crashed.connect(pytest.fail)
+        if folder:
+            MachineKeeper(document, folder)
+        self.storage, self.checker = Storage(document), Checker(document)
+        self.checker.set_active(True)
+
+    def open(self, file, beam=None, **limits):
+        self.storage.open(Launch(str(file), beam, limits=Overrides(**limits)))
+        return self.state
+
+    def choose(self, setting):
+        self.document.set_constraints(replace(self.state.constraints, **parse_setting(setting)))
+
+    @property
+    def state(self):
+        self.document.activity.work_inline()
+        return self.document.state
+
+    @property
+    def record(self):
+        state, checker = self.state, self.checker
+        checks = [checker.evaluation("ours"), *(checker.audit.checks.values() if state.plan else ())]
+        figures = [
+            (check.verdict, [check.value(key) for key in MEASURES], check.faults.tolist()) for check in checks
+        ]
+        return state.machine, state.field, state.constraints, checker.side, checker.result.verdict, figures
+
+
+@pytest.fixture
+def model(qapp):
+    return Model()
+
+
+@pytest.fixture
+def plan_file(tmp_path):
+    """Beam 1 has an opening of 17.2 mm. Beam 2 goes far past the axis, on uneven leaves."""
+    far = [point(0, MLCX=[(-20, 20)] * 4), point(1), point(1, MLCX=[(70, 100)] * 4), point(3)]
+    beams = still([(0, 30), (0, 17.2), (0, 30)]), beam(far, [("MLCX", (-15, -5, 0, 5, 15))], number=2)
+    (path := tmp_path / "plan.dcm").write_bytes(encoded(plan(*beams)))
+    return path
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_limits_shown_are_those_used_and_reopening_changes_no_figure(model, plan_file, tmp_path, seed):
+    chance, document, saved = random.Random(seed), model.document, tmp_path / "saved.mlcseg"
+    pick, whole = chance.choice, chance.randint
+
+    def move_slider():
+        (rows, columns), limits = model.state.field.shape, model.state.constraints
+        ranges = {"b_l": (limits.b_r + 1, columns), "b_r": (1, limits.b_l - 1), "g1": (1, columns)}
+        name = pick(list(LIMITS))
+        moved = replace(
+            limits, **{name: whole(*ranges.get(name, (1, limits.f) if name == "g2" else (limits.g2, rows)))}
+        )
+        document.set_constraints(moved)
+        assert model.state.constraints == moved
+
+    actions = [
+        *[move_slider] * 3,
+        *[document.undo_stack.undo] * 2,
+        document.undo_stack.redo,
+        lambda: model.open(pick(["wedge", "spurs", "one-two-one"])),
+        lambda: model.open(plan_file, pick("12")),
+        lambda: model.open(saved if saved.exists() else "wedge"),
+        lambda: document.set_machine(
+            pick([PAPER_MACHINE, LINAC, Machine(), replace(LINAC, left_reach_mm=-9)])
+        ),
+        lambda: model.checker.set_tolerance("max_change_percent", pick([None, 5, 50])),
+        lambda: model.checker.choose_side(pick(["plan", "ours"])),
+        lambda: document.set_method(pick(["paper", "xia"])),
+        lambda: document.paint([(0, 0)], whole(0, 5)),
+        lambda: document.edit_plan("edit", [Segment(0, ((0, whole(0, 2)),))]),
+    ]
+    model.open("wedge")
+    for _ in range(25):
+        pick(actions)()
+        state, result = model.state, document.result
+        assert (result.field, result.constraints) == (state.field, state.constraints)
+        shown = state.resolved.completed()
+        assert model.checker.evaluation("ours").limits == replace(shown, slack_mm=0)
+        assert all(
+            check.limits == state.machine
+            for check in (model.checker.audit.checks.values() if state.plan else ())
+        )
+        if result.method == "paper" and not state.resolved.shortfall:
+            assert model.checker.evaluation("ours").legal
+            for name in ("g1", "g2", "f"):  # no stricter than whole bixels need
+                fewer = in_mm(name, getattr(state.constraints, name) - 1, state.field)
+                assert fewer < max(getattr(shown, LIMITS[name]), shown.min_gap_mm * (name == "f")) + 1e-6
+        if chance.random() < 0.3:
+            assert model.storage.save(saved)
+            later = Model()
+            later.open(saved)
+            assert later.record == model.record
+    assert not model.problems
+
+
+def test_a_check_that_fails_still_fails_when_reopened_and_holds_no_identity(model, plan_file, tmp_path):
+    model.open(plan_file, "1", min_size_mm=(20, 20))
+    assert (model.checker.side, model.checker.result.verdict.word) == ("plan", "Fails")
+    model.storage.save(saved := tmp_path / "qa.mlcseg")
+    plan_file.unlink()
+    later = Model()
+    later.open(saved)
+    assert later.checker.result.worst.endswith("Leaf pair 2 is open 17.2 mm; the limit is 20 mm.")
+    assert [check.verdict.word for check in later.checker.audit.checks.values()] == ["Fails", "Passes"]
+    assert not any(secret in saved.read_text() for secret in ("Geheim", *PATIENT.values()))
+    source = later.state.origin.source
+    later.storage.choose(source, source.entries[1], later.state.origin.sampling)
+    assert (later.state.beam, later.storage.path, later.storage.unsaved) == ("2", saved, False)
+
+
+def test_there_is_no_verdict_before_limits_are_chosen_and_then_only_the_shapes_decide(model, plan_file):
+    for file, key in ((plan_file, "1"), ("breast", None)):
+        model.open(file, key)
+        assert (model.checker.result.verdict.word, model.checker.violations) == ("No verdict", [])
+    model.document.set_machine(PAPER_MACHINE)
+    assert model.record[4].word == "Passes"
+
+
+def test_a_beam_has_no_limit_on_reach_unless_the_user_gives_one(model, plan_file):
+    state = model.open(plan_file, "2", setting="111")
+    assert (state.constraints.b_l, state.constraints.b_r, model.document.result.total_change) == (24, 1, 0)
+    assert state.resolved.completed().left_reach_mm == NO_LIMIT
+    assert model.open(plan_file, "2", reach_mm=50).constraints.b_l == 15
+    assert model.checker.result.broken_rules(1) == ["i"]
+
+
+def test_the_next_field_gets_the_limits_in_force_however_they_came_about(model):
+    model.open("breast")
+    model.choose("552")
+    model.document.undo_stack.undo()
+    assert model.open("wedge").constraints.setting == "442"
+    model.document.show_result(segment(model.state.field, setting=331))
+    assert model.open("breast").constraints.setting == "331"
+    model.open("wedge", setting="221")
+    assert model.open("breast").constraints.setting == "221"
+    assert model.open("one-two-one").resolved.shortfall
+    assert model.open("breast").constraints.setting == "221"
+
+
+def test_a_slider_changes_the_machine_which_keeps_its_other_limits_in_mm(model):
+    model.open("breast")
+    model.document.set_machine(LINAC)
+    assert (model.state.field.row_heights_mm[0], model.state.constraints) == (5, Constraints(17, 5, 3, 2, 4))
+    model.document.set_constraints(replace(model.state.constraints, f=6))
+    assert model.open("horseshoe").machine == replace(LINAC, min_height_mm=30, changed=True)
+    assert model.state.machine.title == "Linac 2, changed"
+
+
+def test_an_edited_plan_becomes_a_pin_when_another_result_takes_its_place(model):
+    field = model.open("wedge").field
+    model.document.edit_plan("edit", [Segment(0, ((0, 5),) * 4)])
+    edited = model.document.result
+    model.document.show_result(segment(field, setting=331))
+    assert model.state.pins == (edited,)
+
+
+def test_the_machine_and_its_tolerances_are_there_at_the_next_start(qapp, tmp_path):
+    first = Model(tmp_path)
+    first.open("wedge")
+    first.document.set_machine(LINAC)
+    first.checker.set_tolerance("max_segments", 7)
+    first.document.close()
+    machine = Model(tmp_path).open("breast").machine
+    assert (machine, machine.tolerances["max_segments"]) == (first.document.state.machine, 7)
+
+
+def test_a_damaged_machine_file_is_reported_and_never_overwritten(qtbot, tmp_path):
+    (tmp_path / IN_FORCE).write_text("{")
+    model = Model(tmp_path)
+    model.open("wedge")
+    model.document.set_machine(LINAC)
+    qtbot.waitUntil(lambda: bool(model.problems))
+    model.document.close()
+    assert ("damaged" in model.problems[0], (tmp_path / IN_FORCE).read_text()) == (True, "{")
+
+
+@pytest.mark.parametrize("real", [False, pytest.param(True, marks=needs_shared)])
+def test_many_fields_are_studied_under_the_machine_and_a_click_keeps_it(model, plan_file, real):
+    path = DATA / "dicom" / "sliding_window.dcm" if real else plan_file
+    state = model.open(path, "1" if real else "2", reach_mm=10, min_size_mm=(5, 5))
+    explorer = Explorer(model.document, choices := Choices(model.document))
+    choices.choose_page("many")
+    explorer.set_visible(True)
+    explorer.study("The open plan", state.origin)
+    model.document.activity.work_inline()
+    studied = explorer.many.outcome(0 if real else 1, MACHINE).unpack()
+    assert (explorer.setting, studied.total_change) == (MACHINE, model.document.result.total_change)
+    assert studied.total_change > 0
+    other = explorer.many.outcome(1 if real else 0, MACHINE).unpack()
+    model.document.show_result(other)
+    assert (model.state.machine, model.document.result) == (state.machine, other)
+    assert np.array_equal(model.state.field.matrix, other.field.matrix)
