@@ -7,7 +7,6 @@ from pydicom.uid import ImplicitVRLittleEndian, RTPlanStorage
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.result import Result, Step
 from mlcseg_gui.core.segment import Segment, deliver
 from mlcseg_gui.files.dicom.audits import PlanAudit, audit_beam
@@ -106,9 +105,7 @@ def field_of(dataset, **sampling):
 
 def audited(dataset, bixel_mm=None, machine=None, **limits):
     own, given = opened(dataset).plan, read_overrides(limits)
-    return PlanAudit(
-        own, {key: audit_beam(own, key, machine or Machine(), given, bixel_mm) for key in own.beams}
-    )
+    return PlanAudit(own, {key: audit_beam(own, key, machine, given, bixel_mm) for key in own.beams})
 
 
 def result_of(segments, field=None, constraints=None, method="paper", **geometry):

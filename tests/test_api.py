@@ -4,13 +4,14 @@ import sys
 import pytest
 
 import mlcseg_gui
-from mlcseg_gui import Constraints, InputError, Stopped, read_field, segment
+from mlcseg_gui import Constraints, InputError, Stopped, audit, read_field, segment
+from tests import plans
 
 
 def test_the_public_names_stay():
     assert set(mlcseg_gui.__all__) == {
         *("Constraints", "Field", "InputError", "Result", "Segment", "Stopped"),
-        *("__version__", "read_field", "segment", "violations"),
+        *("__version__", "audit", "read_field", "segment", "violations"),
     }
 
 
@@ -24,6 +25,18 @@ def test_the_papers_method_loads_nothing_heavy():
 def test_single_values_override_the_setting_which_overrides_the_constraints():
     result = segment(read_field("breast"), Constraints(18, 3, 4, 2, 4), setting=331, g1=5, br=2)
     assert result.constraints == Constraints(b_l=18, b_r=2, g1=5, g2=1, f=3)
+
+
+def test_limits_in_mm_round_up_to_whole_bixels():
+    result = segment(read_field("breast"), min_size_mm=20, min_gap_mm=10, reach_mm="none")
+    assert result.constraints == Constraints(b_l=21, b_r=1, g1=3, g2=2, f=3)
+
+
+def test_an_audit_gives_a_check_for_each_beam(tmp_path):
+    beams = plans.still([(0, 17.2)] * 3), plans.still([(0, 20)] * 3, number=2)
+    (path := tmp_path / "plan.dcm").write_bytes(plans.encoded(plans.plan(*beams)))
+    checks = audit(path, min_size_mm=20)
+    assert [(check.legal, check.to_dict()["beam"]) for check in checks] == [(False, 1), (True, 2)]
 
 
 def test_an_array_takes_levels_and_sizes():

@@ -11,6 +11,7 @@ import numpy as np
 from mlcseg_gui.cli.table import compact, print_table
 from mlcseg_gui.cli.terminal import printable
 from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.verdict import NO_LIMITS
 from mlcseg_gui.core.check.wording import limits_sentence
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.files.dicom.audits import PlanAudit
@@ -60,7 +61,7 @@ def _faults(check: Evaluation) -> Iterator[str]:
 def _summary(checks: Sequence[Evaluation]) -> Iterator[str]:
     broken = np.vstack([check.faults for check in checks]) > 0
     if not broken.any():
-        yield "Every aperture is legal."
+        yield "Every aperture is legal." if all(check.judged for check in checks) else NO_LIMITS
         return
     by_rule = ", ".join(
         f"{name} {n}" for name, n in zip(RULES.values(), broken.sum(axis=0), strict=True) if n

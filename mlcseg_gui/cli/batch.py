@@ -89,11 +89,13 @@ class Batch:
 
     def _entry(self, source: Source, entry: Entry, subject: str) -> Iterator[BatchLine]:
         arguments, stored = self.arguments, entry.stored
+        label = stored.label if stored else ""
         beam = (stored.plan, stored.beam) if stored else (source.plan, entry.key if source.plan else None)
         if stored is not None and stored.result is not None and arguments.changes_nothing:
             note(f"{subject}: shown as it was stored.")
             yield Solved(
-                Outgoing(stored.result, *beam, stored.options, stored.machine), stored.constraints.setting
+                Outgoing(stored.result, *beam, stored.options, stored.machine, label),
+                stored.constraints.setting,
             )
             return
         field = source.field(entry, arguments.sampling, arguments.limits[0].machine or Machine())
@@ -117,7 +119,7 @@ class Batch:
                 reason = self._report(subject if setting is None else f"{subject}, setting {setting}", error)
                 yield Failure(field.name, setting or "", reason)
             else:
-                yield Solved(Outgoing(result, *beam, options, resolved.chosen()), setting)
+                yield Solved(Outgoing(result, *beam, options, resolved.chosen(), label), setting)
 
 
 def _remarks(resolved: Resolved, given: Overrides) -> list[str]:

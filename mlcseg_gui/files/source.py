@@ -64,6 +64,7 @@ class Outgoing(NamedTuple):
     beam: str | None = None
     options: Options | None = None
     machine: Machine | None = None
+    label: str = ""
 
 
 @dataclass(frozen=True)

@@ -24,11 +24,11 @@ class Writer:
 
 def _workspace(items: Sequence[Outgoing]) -> bytes:
     """The first result is shown, and the others are pinned."""
-    (result, plan, beam, options, machine), *others = items
+    (result, plan, beam, options, machine, label), *others = items
     workspace = workspace_of(result)
     pins = tuple(other.result for other in others)
     chosen = replace(workspace, options=options or workspace.options, machine=machine, pins=pins)
-    return workspace_bytes(replace(chosen, plan=plan, beam=beam, check_plan=False))
+    return workspace_bytes(replace(chosen, plan=plan, beam=beam, check_plan=False, label=label))
 
 
 def _table(items: Sequence[Outgoing]) -> bytes:

@@ -97,6 +97,21 @@ def test_a_stored_check_is_repeated_and_can_be_held_to_other_limits(mlcseg):
     assert mlcseg("audit", "qa.mlcseg", "--min-size-mm", 10).status == 0
 
 
+def test_a_workspace_without_limits_gets_no_verdict_and_an_assumed_size_is_named(mlcseg):
+    write_plan(still(SLIT))
+    assert mlcseg("segment", "plan.dcm", "-o", "w.mlcseg").status == 0
+    run = mlcseg("audit", "w.mlcseg", "--json")
+    assert (run.status, lines(run.out)[0]["verdict"], lines(run.out)[0]["legal"]) == (0, "no limits", False)
+    assert "gap assumed" in mlcseg("audit", "plan.dcm", "--min-size-mm", 20).out
+
+
+def test_a_label_outlives_the_command_line(mlcseg):
+    write_plan(still(SQUARE))
+    mlcseg("audit", "plan.dcm", "--machine", "paper", "--label", "Case 12", "-o", "a.mlcseg")
+    assert mlcseg("segment", "a.mlcseg", "-o", "b.mlcseg").status == 0
+    assert "Case 12" in Path("b.mlcseg").read_text()
+
+
 def test_limits_in_bixels_that_differ_in_mm_from_beam_to_beam_are_not_stored_as_one_machine(mlcseg):
     write_plan(still(SQUARE), still(SQUARE, boundaries=[-10, -5, 0, 5, 10], number=2))
     run = mlcseg("audit", "plan.dcm", "--setting", 221, "-o", "qa.mlcseg")

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from PIL import Image
 
-from mlcseg_gui.core.check import Tolerances
+from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import as_stored
 from mlcseg_gui.files.source import Workspace
 from mlcseg_gui.files.workspace import save_workspace
 from tests.cli.process import run_process
@@ -28,14 +30,18 @@ def test_several_results_give_numbered_pictures_and_one_report(mlcseg, qapp):
     assert sorted(path.name for path in Path().iterdir()) == ["a-1.svg", "a-2.svg", "a.pdf"]
     assert "a-2.svg: wedge at 331" in run.err
     assert "g1 = 3" in Path("a-2.svg").read_text(encoding="utf-8")
-    first, second = (page for page in pages_of(Path("a.pdf").read_bytes()) if "page 1 of" in page)
-    assert "wedge at 221" in first
-    assert "wedge at 331" in second
+    cover, first, second = (page for page in pages_of(Path("a.pdf").read_bytes()) if "page 1 of" in page)
+    assert "Record of a check" in cover
+    assert "g1 = 2" in first
+    assert "g1 = 3" in second
 
 
 @needs_poppler
 def test_the_report_on_a_workspace_uses_its_tolerances(mlcseg, qapp):
-    result, view = wedge(), {"check": {"tolerances": Tolerances(max_segments=3).to_dict()}}
-    save_workspace("w.mlcseg", Workspace(result.field, result.constraints, Options(), result, view=view))
+    result, demands = wedge(), Machine(tolerances=Tolerances().with_value("max_segments", 3))
+    machine = as_stored(demands, result.field, result.constraints)
+    save_workspace(
+        "w.mlcseg", Workspace(result.field, result.constraints, Options(), result, machine=machine)
+    )
     assert mlcseg("segment", "w.mlcseg", "-o", "a.pdf").status == 0
-    assert "Segments: 5; at most 3 is allowed" in pages_of(Path("a.pdf").read_bytes())[0]
+    assert "Segments: 5; the tolerance is at most 3" in pages_of(Path("a.pdf").read_bytes())[1]

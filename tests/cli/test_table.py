@@ -43,7 +43,7 @@ def test_a_result_worse_than_nothing_says_so(shown):
 def test_illegal_segments_are_counted_by_rule(shown):
     exact = segment([[1, 2, 1]], g1=2)
     text = shown(replace(exact, constraints=Constraints(3, 1, 3, 1, 1), method="engel"))
-    assert "Illegal" in text and "minimum opening (2)" in text and "optimal" not in text
+    assert "Illegal" in text and "minimum width (2)" in text and "optimal" not in text
 
 
 def test_a_name_is_neither_markup_nor_a_control_sequence(shown):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from mlcseg_gui.core.options import Budget, Options
+from mlcseg_gui.core.resolve import Overrides
 from mlcseg_gui.files.source import Sampling
 from mlcseg_gui.model.launch import Launch
 
@@ -29,7 +30,16 @@ def test_the_options_reach_the_window(mlcseg, launches):
     )
     assert mlcseg(*words.split()).status == 0
     options = Options("optimized", Budget(min_area=5))
-    assert launches == [Launch("plan.dcm", "2", Sampling(9), "331", {"b_l": 7}, options, Path("a.png"))]
+    assert launches == [
+        Launch(
+            "plan.dcm",
+            "2",
+            Sampling(9),
+            Overrides(setting="331", parameters={"b_l": 7}),
+            options,
+            Path("a.png"),
+        )
+    ]
 
 
 @pytest.mark.parametrize(

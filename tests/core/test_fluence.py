@@ -29,4 +29,5 @@ def test_moving_leaves_and_jaws_deliver_what_a_point_by_point_integration_gives(
     points = np.tensordot(np.diff(mu), np.maximum(0, np.minimum(end, 1) - np.maximum(start, 0)), 1)
     expected = points.reshape(2, 100, 4, 400).mean(axis=(1, 3))
 
-    assert fluence.meterset_map(beam, np.arange(-20.0, 21, 10)) == pytest.approx(expected, abs=0.01)
+    delivered = fluence._accumulate(fluence._exposures(beam), 2, np.arange(-20.0, 21, 10))
+    assert delivered == pytest.approx(expected, abs=0.01)

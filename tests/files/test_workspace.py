@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.files.reading import open_source, read_field, source_from_text
@@ -21,10 +22,15 @@ def reopened(text):
     return entry.stored
 
 
+def with_machine(workspace):
+    """A workspace that is saved without a machine gets the one that its constraints come to."""
+    return replace(workspace, machine=workspace.machine_for(workspace.field, Machine()))
+
+
 @settings(max_examples=40)
 @given(workspaces())
 def test_a_workspace_comes_back_exactly(workspace):
-    assert reopened(workspace_bytes(workspace).decode()) == workspace
+    assert reopened(workspace_bytes(workspace).decode()) == with_machine(workspace)
 
 
 def test_a_real_result_comes_back_with_every_step_and_event(tmp_path):
@@ -33,12 +39,15 @@ def test_a_real_result_comes_back_with_every_step_and_event(tmp_path):
     workspace = Workspace(field, constraints, Options(), solve(field, constraints, Options()))
     assert any(step.events for step in workspace.result.steps)
     save_workspace(tmp_path / "a.mlcseg", workspace)
-    assert open_source(tmp_path / "a.mlcseg").entries[0].stored == workspace
+    assert open_source(tmp_path / "a.mlcseg").entries[0].stored == with_machine(workspace)
 
 
 def test_a_workspace_of_version_1_opens():
     (entry,) = open_source(Path(__file__).parent / "stored" / "workspace_1.mlcseg").entries
-    assert entry.stored == peak_workspace()
+    stored, written = entry.stored, peak_workspace()
+    assert (stored.options, stored.view, stored.check_plan) == (written.options, written.view, False)
+    for old, new in zip((stored.result, *stored.pins), (written.result, *written.pins), strict=True):
+        assert (old.steps, old.to_dict()) == (new.steps, new.to_dict())
 
 
 def test_a_workspace_opens_however_its_json_is_laid_out():
@@ -47,8 +56,8 @@ def test_a_workspace_opens_however_its_json_is_laid_out():
 
 
 def test_a_newer_version_asks_for_an_update():
-    with pytest.raises(InputError, match=r"version 2, from a newer mlcseg.*Update"):
-        reopened('{"format": "mlcseg-workspace", "version": 2, "all": "is new"}')
+    with pytest.raises(InputError, match=r"version 3, from a newer mlcseg.*Update"):
+        reopened('{"format": "mlcseg-workspace", "version": 3, "all": "is new"}')
 
 
 def test_a_step_whose_figure_was_changed_is_refused():
@@ -66,4 +75,4 @@ def test_what_would_not_reopen_is_not_saved_over_the_old_file(tmp_path, monkeypa
     monkeypatch.setattr("mlcseg_gui.files.workspace.MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match=r"limit of 64 MB.*Remove pinned"):
         save_workspace(path, replace(peak_workspace(), pins=()))
-    assert open_source(path).entries[0].stored == peak_workspace()
+    assert open_source(path).entries[0].stored == with_machine(peak_workspace())

@@ -145,7 +145,8 @@ def test_a_segment_that_is_too_short_is_flagged_and_its_rule_named(window):
     short = next(k for k, s in enumerate(stage.segments) if not is_legal(s, stage.result.constraints))
     click(view.filmstrip.viewport(), row_point(view.filmstrip, short))
     assert view.aperture.caption.startswith("Breaks (v) minimum height")
-    assert len(view.aperture.scene.faults) == stage.segments[short].area
+    hatched = sum((b.right_mm - b.left_mm) * (b.top_mm - b.bottom_mm) for b in view.aperture.scene.faults)
+    assert hatched == 7 * 7 * stage.segments[short].area
     assert "breaks (v)" in view.filmstrip.row_text(short)
     assert view.panel.warning.text().startswith("Not legal")
 

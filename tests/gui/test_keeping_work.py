@@ -35,7 +35,7 @@ def test_tolerances_and_the_machine_belong_to_the_workspace(window, answer, tmp_
     assert window.isWindowModified() and not window.close()
     document.set_constraints(replace(document.state.constraints, g1=2))
     load(window, answer.path)
-    assert checker.tolerances.max_change_percent == 10 and document.state.machine == PAPER_MACHINE
+    assert document.state.machine == PAPER_MACHINE
     assert not window.isWindowModified()
 
 

@@ -25,7 +25,7 @@ def test_the_papers_result_shows_at_once_and_a_better_one_follows_live(window):
     settle(window)
     assert len(document.result.segments) == 1
     key(window, "Ctrl+Z")
-    assert document.result is result
+    assert document.result == result and not document.activity.running
 
 
 def test_stop_keeps_the_best_so_far_and_a_hopeless_budget_is_named(window):

@@ -130,7 +130,7 @@ def test_the_limits_shown_are_those_used_and_reopening_changes_no_figure(model, 
 
 
 def test_a_check_that_fails_still_fails_when_reopened_and_holds_no_identity(model, plan_file, tmp_path):
-    model.open(plan_file, "1", min_size_mm=(20, 20))
+    model.open(plan_file, "1", min_size_mm=(20, 20), min_gap_mm=10)
     assert (model.checker.side, model.checker.result.verdict.word) == ("plan", "Fails")
     model.storage.save(saved := tmp_path / "qa.mlcseg")
     plan_file.unlink()

@@ -125,8 +125,8 @@ class Evaluation:
 
     @property
     def legal(self) -> bool:
-        """Whether every aperture keeps every rule."""
-        return not self.faults.any()
+        """Whether every aperture was judged, and keeps every rule."""
+        return self.judged and not self.faults.any()
 
     @cached_property
     def ranking(self) -> list[int]:
@@ -136,7 +136,7 @@ class Evaluation:
     @cached_property
     def worst(self) -> str:
         """The heaviest illegal aperture, with the limit that it misses by most."""
-        if self.legal:
+        if not self.faults.any():
             return ""
         index = self.ranking[0]
         return f"Aperture {index + 1:,}. {max(self.violations(index), key=lambda v: v.miss_mm).message}"

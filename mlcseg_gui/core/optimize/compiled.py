@@ -36,6 +36,9 @@ def kernel(function: Function) -> Function:
             return compiled(*arguments)
         except OSError:  # the code is compiled, has not run yet, and could not be saved
             return compiled(*arguments)
+        except (AttributeError, ImportError):  # the code on disk names a type of an earlier release
+            compiled.recompile()
+            return compiled(*arguments)
 
     return cast(Function, call)
 

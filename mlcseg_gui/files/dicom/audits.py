@@ -32,11 +32,11 @@ class PlanAudit(NamedTuple):
         return overall([check.verdict for check in self.checks.values()], "beam", len(self.plan.skipped))
 
 
-def audited_plan(source: Source) -> tuple[Plan, Machine]:
+def audited_plan(source: Source) -> tuple[Plan, Machine | None]:
     """Return the plan of an RT Plan or of a workspace, and the machine that was stored with it."""
     stored = source.entries[0].stored
     if plan := source.plan or (stored and stored.plan):
-        return plan, stored.machine if stored and stored.machine else Machine()
+        return plan, stored.machine if stored else None
     if stored is not None and stored.field.from_plan:
         raise InputError(
             "This file holds a beam's fluence, but not the plan's own apertures, which only a workspace of "
@@ -61,14 +61,15 @@ def chosen_beams(plan: Plan, beam: int | str | None) -> Plan:
 
 
 def audit_beam(
-    plan: Plan, key: str, machine: Machine, given: Overrides, bixel_mm: float | None = None
+    plan: Plan, key: str, stored: Machine | None, given: Overrides, bixel_mm: float | None = None
 ) -> Evaluation:
     """Judge a beam in mm. Limits in bixels count in its field's grid, whose columns `bixel_mm` sets.
 
-    A minimum size that nothing gives is that of setting 442 on the beam's usual grid. One of our own exports
-    keeps all the columns of its field, so that b_l and b_r mean what they meant when it was made.
+    A minimum size that nothing gives is that of setting 442 on the beam's usual grid, unless a `stored` check
+    is repeated. One of our own exports keeps all the columns of its field, so that b_l and b_r mean what they
+    meant when it was made.
     """
-    beam, machine = plan.beams[key], given.machine or machine
+    beam, machine = plan.beams[key], given.machine or stored or Machine()
     field = usual = sampled_field(beam, plan.checksum, Sampling(), keep_columns=True)
     if bixel_mm is not None:
         size_mm("bixel_mm", bixel_mm)
@@ -78,9 +79,14 @@ def audit_beam(
             if set(given.in_bixels) - {"g2", "f"}:
                 raise
     resolved = resolve(field, machine, given)
+    if stored is not None and given == Overrides():
+        return Evaluation(beam, stored, resolved.field)
     machine, sizes = resolved.machine, parse_setting(DEFAULT_SETTING)
     assumed = {name: in_mm(p, sizes[p], usual) for p, name in SIZES.items() if getattr(machine, name) is None}
     if "min_gap_mm" in assumed and machine.min_height_mm is not None:
         assumed["min_gap_mm"] = min(assumed["min_gap_mm"], machine.min_height_mm)
-    name = machine.name or ASSUMED_NAME * (not machine.has_sizes)
+    name = machine.name
+    if assumed and not name:
+        sizes_left = " and ".join(size.split("_")[1] for size in assumed)
+        name = f"Unnamed limits, {sizes_left} assumed" if machine.has_sizes else ASSUMED_NAME
     return Evaluation(beam, replace(machine, name=name, **assumed), resolved.field)  # type: ignore[arg-type]

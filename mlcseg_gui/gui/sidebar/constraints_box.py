@@ -27,8 +27,8 @@ from mlcseg_gui.gui.widgets.controls import (
 from mlcseg_gui.model.document import Document
 
 REACH = (
-    " The default lets a leaf cross three quarters of the matrix. That is our convention: the paper's leaves "
-    "cross three quarters of the collimator, which we take the matrix to fill."
+    " For a plain matrix we assume that a leaf crosses three quarters of it, as the paper's leaves cross "
+    "three quarters of their collimator. For a plan's beam we assume no limit."
 )
 TEXTS = {
     "b_l": ("Left leaf reach", "(i) No opening may start to the right of column b_l." + REACH),

@@ -99,7 +99,7 @@ class TableView(QTableView):
         width = self.horizontalHeader().fontMetrics().horizontalAdvance
         widths = [max(width(each.title), width(each.widest)) + 14 for each in self.rows.table.headings]
         spare = min(_MOST_PADDING_PX, max(0, self.viewport().width() - sum(widths)) // max(1, len(widths)))
-        for column, least in enumerate(widths[:-1]):
+        for column, least in enumerate(widths):
             self.setColumnWidth(column, least + spare)
 
     def _sort_by_click(self, column: int) -> None:

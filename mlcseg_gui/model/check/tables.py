@@ -98,7 +98,7 @@ def beam_table(audit: PlanAudit | None) -> Table:
             ),
             Cell(setup.energy or NO_VALUE, next(iter(setup.first_point.get("NominalBeamEnergy", ())), None)),
             *(Cell(check.text(key, unit=False), check.value(key)) for key in _BEAM_MEASURES),
-            Cell(check.worst or NO_VALUE, None if check.legal else -check.meterset[check.ranking[0]]),
+            Cell(check.worst or NO_VALUE, -check.meterset[check.ranking[0]] if check.worst else None),
         ]
 
     return Table(headings, len(keys), line)

@@ -1,4 +1,6 @@
 import errno
+import sys
+from collections import namedtuple
 
 from numba.core import caching
 
@@ -7,6 +9,10 @@ from mlcseg_gui.core.optimize.compiled import kernel
 
 def doubled(number):
     return 2 * number
+
+
+def first(values):
+    return values[0]
 
 
 def test_a_kernel_runs_where_no_folder_is_writable(monkeypatch):
@@ -27,3 +33,11 @@ def test_a_kernel_runs_when_the_disk_is_full(monkeypatch):
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", refuse)
     assert kernel(doubled)(21) == 42
     assert len(attempts) == 1
+
+
+def test_a_kernel_runs_when_the_code_on_disk_names_a_type_that_is_gone(monkeypatch, tmp_path):
+    monkeypatch.setattr(caching.config, "CACHE_DIR", str(tmp_path))
+    with monkeypatch.context() as earlier:
+        earlier.setattr(sys.modules[__name__], "Gone", gone := namedtuple("Gone", "number"), raising=False)
+        assert kernel(first)(gone(7)) == 7
+    assert kernel(first)((8,)) == 8

@@ -8,7 +8,7 @@ from pydicom import uid
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.dicom import dataset
 from mlcseg_gui.files.source import Sampling
-from tests.plans import beam, encoded, item, opened, plan, point, still
+from tests.plans import audited, beam, encoded, item, opened, plan, point, still
 
 STEP = [(0, 10), (0, 20)]
 
@@ -61,7 +61,7 @@ def test_a_mutated_plan_opens_or_gives_our_own_error_without_the_patient(encodin
                 dice.choice([*b"\0\xff09e-\\", dice.randrange(256)])
             ]
         try:
-            for audit in audit_plan(opened(bytes(data))):
+            for audit in audited(bytes(data)).checks.values():
                 assert audit.beam is not None
         except InputError as error:
             refusals.append(str(error))

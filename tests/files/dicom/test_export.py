@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.machine import overtravel
-from mlcseg_gui.files.dicom import export
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.resolve import resolve
+from mlcseg_gui.files.dicom import export as exporting
 from mlcseg_gui.files.source import Outgoing, Sampling
 from tests import strategies
 from tests.plans import PATIENT, beam, field_of, item, opened, plan, point, result_of, still
@@ -39,7 +40,7 @@ def from_plan(dataset, segments=TWO_SEGMENTS, change=lambda field: field, constr
 
 
 def export(*pairs):
-    return export.plan_bytes(
+    return exporting.plan_bytes(
         [
             Outgoing(result, origin[0].plan, origin[1].key) if origin else Outgoing(result)
             for result, origin in pairs
@@ -48,7 +49,7 @@ def export(*pairs):
 
 
 def plan_bytes(results):
-    return export.plan_bytes([Outgoing(result) for result in results])
+    return exporting.plan_bytes([Outgoing(result) for result in results])
 
 
 def patient_plan(**values):
@@ -149,7 +150,11 @@ def test_closed_pairs_meet_within_reach_also_outside_the_field(limits):
 
 
 def test_a_padded_field_is_exported_at_its_true_place():
-    pair = from_plan(patient_plan(), [(1, [[3, 5], [3, 5]])], lambda field: overtravel(field, 0)[0])
+    pair = from_plan(
+        patient_plan(),
+        [(1, [[3, 5], [3, 5]])],
+        lambda field: resolve(field, Machine(left_reach_mm=0, right_reach_mm=0)).field,
+    )
     data = export(pair)
     assert positions(read(data).BeamSequence[0].ControlPointSequence[0])["ASYMX"] == [-10, 40]
     assert field_of(data).x_edges_mm == (10, 20, 30, 40)

@@ -9,7 +9,7 @@ from tests.gui.driver import LEFT, NO_KEYS, click, row_point, wait, wait_until
 
 def filled(view):
     """Wait until the page in sight has drawn all its results."""
-    wait_until(lambda: view.explorer.complete and not view.window().document.activity.running)
+    wait_until(lambda: not view.explorer.busy and not view.window().document.activity.running)
     wait_until(lambda: not view.explorer._redraw.isActive())
     wait(0.01)
 

@@ -32,7 +32,7 @@ def test_table_map_and_curve_show_true_results_and_load_them(window, explore, an
     ]
     assert "only 4 rows" in written[-1]["error"]
 
-    changes = [kept.figures.total_change for kept in explore.explorer.one.curve.points.values()]
+    changes = [each.outline.values["total_change"] for each in explore.explorer.one.curve.value.values()]
     assert len(changes) == 20
     assert changes == sorted(changes, reverse=True)
     assert [lines(page.key)[name].cells[3] for name in ("Paper", "Optimised", "Engel")] == [
@@ -117,4 +117,5 @@ def test_only_what_is_outdated_and_in_sight_is_computed_and_it_can_be_stopped(wi
         window.storage.new(Field.from_values(values))
         filled(explore)
         window.grab()
-        assert lines(page.settings)["111"].cells[2] == lines(page.key)["Optimised"].cells[1] == "0"
+        assert lines(page.settings)["111"].cells[2] == "0"
+        assert lines(page.key)["Optimised"].cells[1] == str(document.result.total_change)

@@ -57,6 +57,7 @@ def test_a_folder_gives_means_steps_and_a_csv_with_each_failure_in_its_place(
     answer.button = QMessageBox.StandardButton.Discard
     click_line(page.fields, "spurs")
     assert document.result == results[1]
+    filled(explore)
     assert lines(page.fields)["spurs"].marked
     assert not window.storage.unsaved
     key(window, "Ctrl+Z")

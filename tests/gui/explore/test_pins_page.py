@@ -44,7 +44,7 @@ def test_pins_are_compared_undone_and_kept_in_the_workspace(window, tmp_path):
     click(page.load)
     assert document.result == first
 
-    document.change("another grid", document.fresh_state(Field.from_values([[1, 2]])))
+    document.change("another grid", document.state.with_another_field(Field.from_values([[1, 2]])))
     document.set_pins((first, second))
     settle(window)
     assert page.maps[2].heatmap.values is None

@@ -136,7 +136,7 @@ def test_thousands_of_segments_give_a_bounded_report_that_keeps_the_illegal_one(
     pages = pages_of(report(plans.long_plan(3000)))
     assert len(pages) < 20
     assert f"Of 3,000 segments, {MOST_LISTED} are shown" in " ".join(pages)
-    assert "3000 1 49 28.0 7.0 7.0 7.0 width" in " ".join(pages)
+    assert "3,000 1 49 28.0 7.0 7.0 7.0 width" in " ".join(pages)
 
 
 def test_a_report_can_be_stopped():

@@ -48,7 +48,7 @@ def aperture_blocks(check: Evaluation) -> Iterator[Block]:
             )
             yield paragraph(f"{text} The verdict is on all of them.", bold=True, leads=True)
         key = f"Each has its number and its {'meterset' if check.in_mu else 'weight'}."
-        key += " An illegal one has a warning sign, and is red where it breaks a rule." * (not check.legal)
+        key += " An illegal one has a warning sign, and is red where it breaks a rule." * bool(check.worst)
         yield paragraph(key, THEME.muted, leads=True)
         yield from _sheet(check, listed)
         yield heading("Their measures")
@@ -62,7 +62,7 @@ def aperture_blocks(check: Evaluation) -> Iterator[Block]:
 def foremost_aperture(check: Evaluation, height: float) -> Block:
     """Return the aperture to look at first: the heaviest illegal one, or else the heaviest."""
     index = check.ranking[0]
-    why = f"the heaviest{' illegal one' * (not check.legal)}, {_weight(check, index)}"
+    why = f"the heaviest{' illegal one' * bool(check.worst)}, {_weight(check, index)}"
 
     def paint(painter: QPainter, rect: QRectF) -> None:
         title = QRectF(rect.left(), rect.top(), rect.width(), painter.fontMetrics().height())
