@@ -7,8 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 
+from mlcseg_gui.core.dose.kernel import Kernel
 from mlcseg_gui.core.errors import InputError, whole_number
 from mlcseg_gui.core.segment import Segment
+
+TOTAL_CHANGE, DOSE = OBJECTIVES = "total-change", "dose"
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,15 +38,22 @@ class Budget:
 
 @dataclass(frozen=True, slots=True)
 class Options:
-    """The method, and what only the optimiser reads. `time_limit` is in seconds."""
+    """The method, and what only the optimiser reads. `time_limit` is in seconds.
+
+    To aim at dose it needs the `kernel` of the machine's beam model, which is not stored with the options.
+    """
 
     method: str = "paper"
     budget: Budget = Budget()
     seed: int = 0
     time_limit: float | None = None
+    objective: str = TOTAL_CHANGE
+    kernel: Kernel | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
         limit: object = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) < math.inf):
             raise InputError(f"time_limit must be a positive number of seconds, not {limit!r}.")
+        if self.objective not in OBJECTIVES:
+            raise InputError(f"There is no objective {self.objective!r}. Choose {' or '.join(OBJECTIVES)}.")

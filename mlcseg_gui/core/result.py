@@ -11,7 +11,7 @@ import numpy as np
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field, Matrix
-from mlcseg_gui.core.options import Budget
+from mlcseg_gui.core.options import TOTAL_CHANGE, Budget
 from mlcseg_gui.core.segment import Segment, deliver, merge_equal
 from mlcseg_gui.core.validator import is_legal
 from mlcseg_gui.core.version import __version__
@@ -114,6 +114,7 @@ class Result:
     lower_bound: int | None = None
     bound_kind: Literal["rows", "columns"] | None = None
     budget: Budget = Budget()  # noqa: RUF009 (immutable)
+    objective: str = TOTAL_CHANGE
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -149,8 +150,8 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether the plan is legal and meets the lower bound."""
-        return self.total_change == self.lower_bound and self.legal
+        """Whether the plan is legal and meets the lower bound, which says nothing about another objective."""
+        return self.objective == TOTAL_CHANGE and self.total_change == self.lower_bound and self.legal
 
     def without_history(self) -> Result:
         """Return the plan alone. The earlier steps and the events are most of what a result costs to send."""

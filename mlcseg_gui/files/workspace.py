@@ -70,7 +70,7 @@ def workspace_bytes(workspace: Workspace) -> bytes:
             workspace.machine or as_stored(Machine(), workspace.field, workspace.constraints)
         ),
         "constraints": workspace.constraints.to_dict(),
-        "options": asdict(workspace.options),
+        "options": {name: value for name, value in asdict(workspace.options).items() if name != "kernel"},
         "view": dict(workspace.view),
         "fields": [asdict(field) for field in fields],
         "result": result,

@@ -67,7 +67,7 @@ def _summary(evaluation: Evaluation) -> str:
     remark = " A moving aperture is taken at its middle." * moving
     if not evaluation.count:
         return "There is no aperture to list."
-    if evaluation.legal:
+    if not evaluation.faults.any():
         return f"{apertures}, {'and none is illegal' if evaluation.judged else 'not judged'}.{remark}"
     broken = zip(RULES.values(), np.count_nonzero(evaluation.faults, axis=0).tolist(), strict=True)
     rules = ", ".join(f"{name} {number:,}" for name, number in broken if number)

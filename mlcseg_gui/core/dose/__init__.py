@@ -1,0 +1,1 @@
+"""Dose in a flat water phantom, by a pencil-beam model."""
