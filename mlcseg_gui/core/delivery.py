@@ -17,6 +17,7 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.frozen import FrozenArrays
 from mlcseg_gui.core.leaves import leaf_edges
+from mlcseg_gui.core.outlines import Outline
 from mlcseg_gui.core.segment import Segment
 
 Floats = NDArray[np.float64]
@@ -64,7 +65,8 @@ class Delivery(FrozenArrays):
     """The tips have a column for each row. A pair of jaws is its lower and its higher position.
 
     `meterset` is in MU for a plan's beam, and in levels for a method's segments. `pairs` has the machine's
-    number for the leaf pair of each row, where there is one.
+    number for the leaf pair of each row, where there is one. Where there are `outlines`, `unblocked_mm` has
+    the left and the right end of what they leave of each row's gap.
     """
 
     y_edges_mm: Floats
@@ -74,6 +76,8 @@ class Delivery(FrozenArrays):
     y_jaws_mm: Floats
     meterset: Floats
     pairs: tuple[int, ...] | None = None
+    outlines: tuple[Outline, ...] = ()
+    unblocked_mm: Floats | None = None
 
     @classmethod
     def of_segments(cls, segments: Sequence[Segment], field: Field, constraints: Constraints) -> Delivery:
@@ -101,12 +105,18 @@ class Delivery(FrozenArrays):
     def __getitem__(self, index: int | slice) -> Delivery:
         arrays = self.left_mm, self.right_mm, self.x_jaws_mm, self.y_jaws_mm, self.meterset
         left, right, x_jaws, y_jaws, meterset = (values[index] for values in arrays)
-        return Delivery(self.y_edges_mm, left, right, x_jaws, y_jaws, meterset, self.pairs)
+        unblocked = None if self.unblocked_mm is None else self.unblocked_mm[index]
+        return Delivery(
+            self.y_edges_mm, left, right, x_jaws, y_jaws, meterset, self.pairs, self.outlines, unblocked
+        )
 
     def strips(self, slack_mm: float = 0.0) -> Strips:
-        """Return what the jaws leave of the gaps between the leaves. One up to `slack_mm` is closed."""
+        """Return what jaws and blocks leave of the leaves' gaps. One up to `slack_mm` is closed."""
         left = np.maximum(self.left_mm, self.x_jaws_mm[..., :1])
         right = np.minimum(self.right_mm, self.x_jaws_mm[..., 1:])
+        if self.unblocked_mm is not None:
+            left = np.maximum(left, self.unblocked_mm[..., 0])
+            right = np.minimum(right, self.unblocked_mm[..., 1])
         top = np.minimum(self.y_edges_mm[:-1], self.y_jaws_mm[..., 1:])
         bottom = np.maximum(self.y_edges_mm[1:], self.y_jaws_mm[..., :1])
         is_open = (right - left > max(slack_mm, TOLERANCE_MM)) & (top - bottom > 10 * TOLERANCE_MM)

@@ -7,21 +7,31 @@ That is exact too, except in the instant in which a tip crosses a bixel's edge, 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mlcseg_gui.core.beam import Beam, Indices
+from mlcseg_gui.core.beam import Beam, Indices, Layer, rows_at
 from mlcseg_gui.core.delivery import TOLERANCE_MM, Floats
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.field import Field, check_size, size_mm
+from mlcseg_gui.core.field import (
+    DEFAULT_BIXEL_MM,
+    DEFAULT_LEVELS,
+    SMALLEST_BIXEL_MM,
+    Field,
+    check_size,
+    size_mm,
+)
+from mlcseg_gui.core.outlines import MAX_POSITION_MM
 
 STEP_MM = 0.05  # how far a leaf or jaw moves in one instant
 MAX_STRIPS = 600_000  # instants × rows; past it the instants grow longer, which bounds time and memory
+FEWEST_ACROSS_CURVE = 10  # bixels, where a beam without leaves has a round or slanted outline
 
 
 class _Exposures(NamedTuple):
-    """Each open row of each instant, with its meterset reduced by the share of the row under a jaw."""
+    """Each open piece of each instant, with its meterset reduced to its share of the leaf pair's width."""
 
     row: Indices
     left_mm: Floats
@@ -31,7 +41,7 @@ class _Exposures(NamedTuple):
 
 def irradiates(beam: Beam) -> bool:
     """Say whether anything is open while meterset is delivered."""
-    return bool(beam.delivery().strips().is_open.any() or _exposures(beam).row.size)
+    return len(beam.y_edges_mm) > 1 and bool(beam.pieces().is_open.any() or _exposures(beam).row.size)
 
 
 def beam_field(
@@ -39,6 +49,7 @@ def beam_field(
     *,
     name: str,
     levels: int | None = None,
+    leaf_mm: float | None = None,
     bixel_mm: float | None = None,
     checksum: str | None = None,
     keep_columns: bool = False,
@@ -46,7 +57,11 @@ def beam_field(
     """Return the beam's meterset as a field, cropped to what is irradiated.
 
     With `keep_columns`, a beam that records the columns it was planned on keeps them all.
+    `leaf_mm` is the height of the rows of a beam without leaves.
     """
+    fitted = not beam.layers and leaf_mm is None
+    if not beam.layers:
+        beam = _with_rows(beam, leaf_mm)
     strips = _exposures(beam)
     if not strips.row.size:
         raise InputError(f"Beam {beam.number} is closed throughout. Choose another beam.")
@@ -57,6 +72,10 @@ def beam_field(
         if not keep_columns:
             edges = edges[np.searchsorted(edges, low, "right") - 1 : np.searchsorted(edges, high) + 1]
         columns = "The columns are those that the beam was planned on."
+    elif bixel_mm is None and fitted:
+        span = round(float(low), 2) + 0.0, round(float(high), 2) + 0.0
+        edges = _divided(span[0], max(span[1], span[0] + 2 * SMALLEST_BIXEL_MM), _fitted_size(beam))
+        columns = f"Columns are {edges[1] - edges[0]:.3g} mm wide, to fit it too."
     else:
         width = size_mm("bixel_mm", beam.narrowest_leaf_mm if bixel_mm is None else bixel_mm)
         origin = _grid_origin(beam, width)
@@ -64,31 +83,63 @@ def beam_field(
         check_size(end - top, last - first)
         edges = np.round(origin + width * np.arange(first, last + 1), 9) + 0.0  # adding 0 turns −0 into 0
         columns = f"Columns are {width:g} mm wide{', as the narrowest leaf is' * (bixel_mm is None)}."
-    y_edges = beam.y_edges_mm[top : end + 1]
+    y_edges = beam.leaf_edges_mm[top : end + 1]
     extent = f"x from {edges[0]:g} to {edges[-1]:g} mm and y from {y_edges[-1]:g} to {y_edges[0]:g} mm"
-    return Field.from_values(
-        _accumulate(strips, len(beam.y_edges_mm) - 1, edges)[top:end],
+    field = Field.from_values(
+        _accumulate(strips, len(beam.leaf_edges_mm) - 1, edges)[top:end],
         name=name,
-        levels=levels,
+        levels=DEFAULT_LEVELS if levels is None else levels,
         x_edges_mm=edges.tolist(),
         y_edges_mm=y_edges.tolist(),
-        in_mu=True,
+        in_mu=beam.in_mu,
         notes=(*beam.notes, columns, f"Cropped to {extent}."),
         checksum=checksum,
     )
+    return replace(field, from_plan=True)
+
+
+def _with_rows(beam: Beam, leaf_mm: float | None) -> Beam:
+    """Give a beam without leaves retracted ones: of that width, or else fitted to its opening."""
+    top, bottom = beam.leaf_edges_mm.tolist()
+    if leaf_mm is None:
+        edges = _divided(bottom, top, _fitted_size(beam))
+        rows = f"Rows of {edges[1] - edges[0]:.3g} mm are assumed, to fit the opening."
+    else:
+        height = size_mm("leaf_mm", leaf_mm)
+        first, last = math.floor(bottom / height + 1e-9), math.ceil(top / height - 1e-9)
+        check_size(last - first, 1)
+        edges, rows = np.round(height * np.arange(first, last + 1), 9), f"Rows are {height:g} mm high."
+    far = np.full((len(beam.mu), len(edges) - 1), MAX_POSITION_MM)
+    notes = (*beam.notes, f"The beam has no leaves. {rows}")
+    return replace(beam, layers=(Layer(edges[::-1] + 0.0, -far, far),), notes=notes)
+
+
+def _fitted_size(beam: Beam) -> float:
+    if not any(outline.is_slanted for outline in beam.outlines):
+        return DEFAULT_BIXEL_MM
+    across = max(float(np.ptp(beam.bounds_mm(axis))) for axis in (0, 1))
+    return min(DEFAULT_BIXEL_MM, max(across / FEWEST_ACROSS_CURVE, 10 * SMALLEST_BIXEL_MM))
+
+
+def _divided(low_mm: float, high_mm: float, most_mm: float) -> Floats:
+    parts = max(1, math.ceil((high_mm - low_mm) / most_mm - 1e-6))
+    check_size(parts, 1)
+    return np.linspace(low_mm, high_mm, parts + 1).round(9) + 0.0
 
 
 def _exposures(beam: Beam) -> _Exposures:
-    moving = [tips for layer in beam.layers for tips in (layer.left_mm, layer.right_mm)]
+    moving = [np.zeros((len(beam.mu), 1))]
+    moving += [tips for layer in beam.layers for tips in (layer.left_mm, layer.right_mm)]
     moving += [jaws for jaws in (beam.x_jaws_mm, beam.y_jaws_mm) if jaws is not None]
-    stretches, heights = beam.stretches, -np.diff(beam.y_edges_mm)
+    stretches, heights = beam.stretches, -np.diff(beam.leaf_edges_mm)
     wanted = np.abs(np.diff(np.hstack(moving), axis=0)).max(axis=1)[stretches] / STEP_MM
-    thinning = max(1.0, wanted.sum() * len(heights) / MAX_STRIPS)
+    thinning = max(1.0, wanted.sum() * max(len(heights), len(beam.boxes[0])) / MAX_STRIPS)
     counts = np.maximum(1, np.ceil(wanted / thinning)).astype(np.intp)
     points, count = np.repeat(stretches, counts), np.repeat(counts, counts)
     order = np.arange(len(points)) - np.repeat(np.cumsum(counts) - counts, counts)
-    opening = beam.delivery(points, (order + 0.5) / count).strips()
-    at = instant, row = np.nonzero(opening.is_open)
+    opening = beam.pieces(points, (order + 0.5) / count)
+    at = instant, _ = np.nonzero(opening.is_open)
+    row = rows_at(beam.leaf_edges_mm, (opening.top_mm[at] + opening.bottom_mm[at]) / 2)
     mu = (np.diff(beam.mu)[points] / count)[instant] * opening.height_mm[at] / heights[row]
     return _Exposures(row, opening.left_mm[at], opening.right_mm[at], mu)
 

@@ -26,6 +26,8 @@ from mlcseg_gui.core.resolve import Resolved
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.validator import RULES
 
+_WITHOUT_SHAPE = ("segments", "mu", "leaf_travel_mm")  # the measures that hold whatever the opening is
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
@@ -67,9 +69,14 @@ class Evaluation:
         return replace(limits, slack_mm=0.0)  # our leaves stand exactly on the grid
 
     @property
+    def unjudgeable(self) -> str:
+        """Why a beam's shapes can be neither judged nor measured, if so."""
+        return self.subject.unjudgeable if isinstance(self.subject, Beam) else ""
+
+    @property
     def judged(self) -> bool:
         """Whether the shapes are judged. A plan's are not held to limits that nobody chose."""
-        return self.result is not None or self.machine.has_limits
+        return self.result is not None or (self.machine.has_limits and not self.unjudgeable)
 
     @cached_property
     def delivery(self) -> Delivery:
@@ -88,11 +95,11 @@ class Evaluation:
 
     @property
     def in_mu(self) -> bool:
-        return self.result is None or self.field.mu_per_level is not None
+        return self.beam.in_mu if self.result is None else self.field.mu_per_level is not None
 
     @cached_property
     def meterset(self) -> Floats:
-        """Each aperture's, in MU where there is that scale, and else in levels."""
+        """Each aperture's, in MU if known, and else in levels or in per cent of a beam."""
         if (result := self.result) is None:
             return self.delivery.meterset
         return np.array([segment.weight for segment in result.segments]) * (result.field.mu_per_level or 1.0)
@@ -158,11 +165,14 @@ class Evaluation:
     def value(self, key: str) -> Any:
         """Return one of MEASURES, or None where it does not apply."""
         if key not in self._values:
-            self._values[key] = MEASURES[key].compute(self)
+            known = key in _WITHOUT_SHAPE or not self.unjudgeable
+            self._values[key] = MEASURES[key].compute(self) if known else None
         return self._values[key]
 
     def per_aperture(self, key: str) -> Floats:
         """Return one of APERTURE_MEASURES for each aperture."""
+        if self.unjudgeable:
+            return np.full(self.count, np.nan)
         if ("each", key) not in self._values:
             self._values["each", key] = APERTURE_MEASURES[key].compute(self)
         return self._values["each", key]
@@ -174,7 +184,8 @@ class Evaluation:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.value, self.machine, empty=self.result is not None and not self.field.total)
+        empty = self.result is not None and not self.field.total
+        return judge(self.value, self.machine, empty=empty, unjudgeable=self.unjudgeable)
 
     def completed(self, monitor: Monitor = SILENT) -> Evaluation:
         """Work out every part now, as a worker does before it sends the evaluation to the window."""

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from mlcseg_gui.core.beam import first_row
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import APERTURE_MEASURES, CHECKED
 from mlcseg_gui.core.check.rules import Violation
 from mlcseg_gui.core.constraints import PARAMETERS
-from mlcseg_gui.core.delivery import Strips
+from mlcseg_gui.core.delivery import TOLERANCE_MM, Floats, Strips
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import LIMITS
 from mlcseg_gui.core.resolve import in_bixels
@@ -25,7 +24,7 @@ _HALF = 0.5 - 1e-9  # a bixel that is open by exactly half counts as open, whate
 
 def audit_record(audit: Evaluation) -> dict[str, Any]:
     beam, field, machine = audit.beam, audit.field, audit.machine
-    top, bixels = first_row(beam.y_edges_mm, field.y_edges_mm) or 0, in_bixels(machine, field)
+    bixels = in_bixels(machine, field)
     return {
         "format": AUDIT_FORMAT,
         "version": AUDIT_VERSION,
@@ -39,15 +38,19 @@ def audit_record(audit: Evaluation) -> dict[str, Any]:
         "machine": machine.title,
         "limits": {name: _finite(getattr(machine, name)) for name in (*LIMITS.values(), "slack_mm")},
         "legal": audit.legal,
+        "not_judged": audit.unjudgeable or None,
+        "notes": list(beam.notes),
         "illegal_share": audit.value("illegal_share"),
         "verdict": audit.verdict.outcome,
         "measures": {key: value for key in CHECKED if (value := audit.value(key)) is not None},
         "apertures": [
             {
-                "mu": float(audit.meterset[index]),
+                "mu": float(audit.meterset[index]) if audit.in_mu else None,
                 **{key: _finite(audit.per_aperture(key)[index]) for key in APERTURE_MEASURES},
-                "leaves": _on_grid(audit.aperture(index).strips(machine.slack_mm), field, top),
-                "violations": [_violation(violation, top) for violation in audit.violations(index)],
+                "leaves": None
+                if audit.unjudgeable
+                else _on_grid(audit.aperture(index).strips(machine.slack_mm), field),
+                "violations": [_violation(each, beam.y_edges_mm, field) for each in audit.violations(index)],
             }
             for index in range(audit.count)
         ],
@@ -58,11 +61,13 @@ def _finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def _violation(violation: Violation, top: int) -> dict[str, Any]:
+def _violation(violation: Violation, y_edges_mm: Floats, field: Field) -> dict[str, Any]:
+    rows = np.array(violation.rows, np.intp)
+    shared = _heights_mm(y_edges_mm[rows], y_edges_mm[rows + 1], field).sum(axis=1)
     return {
         "rule": violation.rule,
         "message": violation.message,
-        "rows": [row - top + 1 for row in violation.rows],
+        "rows": (np.flatnonzero(shared > TOLERANCE_MM) + 1).tolist(),
         "leaf_pairs": list(violation.pairs),
         "value_mm": violation.value_mm,
         "limit_mm": violation.limit_mm,
@@ -70,10 +75,15 @@ def _violation(violation: Violation, top: int) -> dict[str, Any]:
     }
 
 
-def _on_grid(strips: Strips, field: Field, top: int) -> list[list[int] | None]:
+def _heights_mm(top_mm: Floats, bottom_mm: Floats, field: Field) -> Floats:
+    """Return how much of each span lies in each of the field's rows, with a line for each row."""
+    return -np.diff(np.clip(np.array(field.y_edges_mm)[:, None], bottom_mm, top_mm), axis=0)
+
+
+def _on_grid(strips: Strips, field: Field) -> list[list[int] | None]:
     """Return each row's first and last bixel that is at least half open, counted from 1."""
-    left, right, upper, lower = (side[top : top + field.shape[0], None] for side in strips)
-    widths = np.diff(np.clip(field.x_edges_mm, left, right), axis=1)
-    is_open = widths / field.column_widths_mm * (upper - lower) / field.row_heights_mm[:, None] >= _HALF
+    widths = np.diff(np.clip(field.x_edges_mm, strips.left_mm[:, None], strips.right_mm[:, None]), axis=1)
+    areas = _heights_mm(strips.top_mm, strips.bottom_mm, field) @ widths
+    is_open = areas / np.outer(field.row_heights_mm, field.column_widths_mm) >= _HALF
     columns = (np.flatnonzero(row).tolist() for row in is_open)
     return [[row[0] + 1, row[-1] + 1] if row else None for row in columns]

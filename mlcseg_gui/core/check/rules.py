@@ -23,7 +23,7 @@ _KINDS: dict[Kind, tuple[str, str]] = {
     "left": ("i", "{rows}: the left leaf is {value} mm past the axis; the reach is {limit} mm."),
     "right": ("ii", "{rows}: the right leaf is {value} mm past the axis; the reach is {limit} mm."),
     "width": ("iii", "{rows} is open {value} mm; the limit is {limit} mm."),
-    "overlap": ("iii", "{rows} overlap by {value} mm; the limit is {limit} mm."),
+    "overlap": ("iii", "{rows} {overlap} by {value} mm; the limit is {limit} mm."),
     "spur": ("iv", "{rows} {have} an open spur {value} mm high; the limit is {limit} mm."),
     "notch": ("iv", "{rows} {have} a covered notch {value} mm high; the limit is {limit} mm."),
     "height": ("v", "The opening is {value} mm high; the limit is {limit} mm."),
@@ -61,6 +61,7 @@ class Violation:
         return _KINDS[self.kind][1].format(
             rows=rows,
             have="has" if len(numbers) == 1 else "have",
+            overlap="has parts that overlap" if len(numbers) == 1 else "overlap",
             value=millimetres(self.value_mm, 1 if self.miss_mm > 0.1 else 2),
             limit=millimetres(self.limit_mm, 2),
         )
@@ -80,12 +81,18 @@ def judge_aperture(aperture: Delivery, limits: Machine) -> list[Violation]:
         *_too_short(boxes, limits.min_height_mm or 0.0),
     )
     pairs = aperture.pairs
-    return [
+    violations = [
         Violation(
-            kind, tuple(at), tuple(sorted(pairs[r] for r in at)) if pairs else (), tuple(region), *sizes
+            kind, tuple(at), tuple(sorted({pairs[r] for r in at})) if pairs else (), tuple(region), *sizes
         )
         for kind, at, region, *sizes in found
     ]
+    # A block's edge cuts a leaf pair into two rows, which are no two faults.
+    return [v for v in violations if v.kind != "overlap" or len(v.pairs) != 1 or _is_step(v, boxes)]
+
+
+def _is_step(overlap: Violation, boxes: dict[int, Box]) -> bool:
+    return all(boxes[row].right_mm - boxes[row].left_mm > overlap.value_mm for row in overlap.rows)
 
 
 def _beyond_reach(aperture: Delivery, boxes: dict[int, Box], limits: Machine) -> Iterator[_Found]:

@@ -10,13 +10,14 @@ from mlcseg_gui.core.check.measures import SHAPE_TOLERANCE, TOLERATED, Measure
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.words import count
 
-Outcome = Literal["pass", "fail", "not applicable", "no limits"]
+Outcome = Literal["pass", "fail", "not applicable", "no limits", "not judged"]
 
 OUTCOME_WORDS: dict[Outcome, str] = {
     "pass": "Passes",
     "fail": "Fails",
     "not applicable": "Not applicable",
     "no limits": "No verdict",
+    "not judged": "Not judged",
 }
 NO_LIMITS = "No limits have been chosen, so there is nothing to judge by."
 
@@ -70,8 +71,13 @@ class Verdict:
         return OUTCOME_WORDS[self.outcome]
 
 
-def judge(value_of: Callable[[str], float | None], machine: Machine, *, empty: bool) -> Verdict:
-    """Hold each measure against its tolerance. An `empty` field has nothing to judge."""
+def judge(
+    value_of: Callable[[str], float | None], machine: Machine, *, empty: bool, unjudgeable: str = ""
+) -> Verdict:
+    """Hold each measure against its tolerance. An `empty` field has nothing to judge.
+
+    Nothing passes whose shapes are `unjudgeable`, which is the reason.
+    """
     reasons = tuple(
         Reason(name, None if empty else value_of(measure.key), limit)
         for name, measure in TOLERATED.items()
@@ -81,6 +87,8 @@ def judge(value_of: Callable[[str], float | None], machine: Machine, *, empty: b
         return Verdict("not applicable", "The field is empty, so there is nothing to judge.", reasons)
     if failed := [reason.measure.label.lower() for reason in reasons if reason.outcome == "fail"]:
         return Verdict("fail", f"Out of tolerance: {', '.join(failed)}.", reasons)
+    if unjudgeable:
+        return Verdict("not judged", unjudgeable, reasons)
     if not value_of("segments"):
         return Verdict("not applicable", "There is no aperture to judge.", reasons)
     if not any(reason.outcome == "pass" for reason in reasons):
@@ -89,14 +97,20 @@ def judge(value_of: Callable[[str], float | None], machine: Machine, *, empty: b
     return Verdict("pass", f"Every tolerance that applies is met.{shapes}", reasons)
 
 
-def overall(verdicts: Sequence[Verdict], noun: str, skipped: int = 0) -> Verdict:
-    """Return the verdict on several beams or results, of which `skipped` more could not be judged."""
-    outcomes, left_out = (
-        [each.outcome for each in verdicts],
-        f" Not judged: {count(skipped, noun)}." * bool(skipped),
-    )
+def overall(verdicts: Sequence[Verdict], noun: str, skipped: int = 0, unread: int = 0) -> Verdict:
+    """Return the verdict on several beams or results.
+
+    Of the `skipped` ones beside them, `unread` do treat. The whole does not pass without them.
+    """
+    outcomes = [each.outcome for each in verdicts]
+    unjudged = skipped + outcomes.count("not judged")
+    left_out, of_all = f" Not judged: {count(unjudged, noun)}." * bool(unjudged), count(len(outcomes), noun)
     if failed := outcomes.count("fail"):
-        return Verdict("fail", f"{failed:,} of {count(len(outcomes), noun)} out of tolerance.{left_out}")
-    if passed := outcomes.count("pass"):
-        return Verdict("pass", f"{passed:,} of {count(len(outcomes), noun)} within tolerance.{left_out}")
+        return Verdict("fail", f"{failed:,} of {of_all} out of tolerance.{left_out}")
+    passed = outcomes.count("pass")
+    within = f"{passed:,} of {of_all} within tolerance." * bool(passed)
+    if unread or "not judged" in outcomes:
+        return Verdict("not judged", f"{within}{left_out}".strip())
+    if passed:
+        return Verdict("pass", within + left_out)
     return Verdict(outcomes[0], verdicts[0].summary + left_out)

@@ -43,7 +43,7 @@ def read_beam(item: Any, beam: int, metersets: list[float], position: str) -> tu
     setup = _setup(item, points, position)
     notes = tuple(_notes(item, collimator, setup, delivered))
     mu = delivered[0] * _shares(item, points, beam)
-    result = Beam(beam, mu, *collimator, x_edges_mm=_planned_columns(item), notes=notes)
+    result = Beam(beam, mu, *collimator, x_edges_mm=_planned_columns(item), notes=notes, energy=setup.energy)
     if not irradiates(result):
         raise Unusable("is closed throughout")
     return result, setup

@@ -23,6 +23,7 @@ ICONS: dict[Outcome, str] = {
     "fail": "warning",
     "not applicable": "dash",
     "no limits": "ruler",
+    "not judged": "warning",
 }
 
 

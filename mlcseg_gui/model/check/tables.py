@@ -17,9 +17,10 @@ ROLES: dict[Outcome, str] = {
     "fail": "danger",
     "not applicable": "muted",
     "no limits": "muted",
+    "not judged": "muted",
 }
 SHORT_RULES = {"i": "reach", "ii": "reach", "iii": "width", "iv": "gap", "v": "height", "connected": "pieces"}
-_RANKS: dict[Outcome, int] = {"fail": 0, "pass": 1, "no limits": 2, "not applicable": 2}
+_RANKS: dict[Outcome, int] = {"fail": 0, "not judged": 1, "pass": 2, "no limits": 3, "not applicable": 3}
 _AXES = {"Gantry": "Gantry", "BeamLimitingDevice": "Coll.", "PatientSupport": "Couch"}
 _BEAM_MEASURES = {
     "mu": Heading("MU"),
@@ -32,9 +33,10 @@ _BEAM_MEASURES = {
 
 def aperture_table(evaluation: Evaluation | None) -> Table:
     in_mu = evaluation is not None and evaluation.in_mu
+    of_beam = evaluation is not None and evaluation.result is None
     headings = [
         Heading("No.", "", "The place in the delivery", widest="000"),
-        Heading("Meterset", "MU") if in_mu else Heading("Weight", "levels"),
+        Heading("Meterset", "MU") if in_mu else Heading("Weight", "%" if of_beam else "levels"),
         *(Heading(measure.heading, measure.unit, measure.tip) for measure in APERTURE_MEASURES.values()),
         Heading("Breaks", "", "The rules that the aperture breaks", left=True, widest="width, gap"),
     ]
@@ -48,7 +50,7 @@ def aperture_table(evaluation: Evaluation | None) -> Table:
         broken = ", ".join(dict.fromkeys(SHORT_RULES[rule] for rule in rules))
         return [
             Cell(f"{index + 1:,}", index),
-            Cell(f"{meterset:,.{2 * in_mu}f}", meterset),
+            Cell(f"{meterset:,.{2 * (in_mu or of_beam)}f}", meterset),
             *(Cell(measure.text(v, unit=False), None if math.isnan(v) else v) for measure, v in values),
             Cell(
                 broken or ("none" if evaluation.judged else "not judged"),
@@ -65,7 +67,7 @@ def beam_table(audit: PlanAudit | None) -> Table:
     """Return a line for each beam, in the plan's order. One that is not judged has its reason."""
     headings = [
         Heading("Beam", widest="000"),
-        Heading("Verdict", left=True, widest="No verdict"),
+        Heading("Verdict", left=True, widest="Not judged"),
         *(Heading(title, "°", "At the first control point", widest="000.0") for title in _AXES.values()),
         Heading("Energy", widest="00 MeV"),
         *(heading._replace(tip=MEASURES[key].tip) for key, heading in _BEAM_MEASURES.items()),
@@ -82,7 +84,7 @@ def beam_table(audit: PlanAudit | None) -> Table:
             blank = [Cell("")] * (len(headings) - 3)
             return [
                 number,
-                Cell("Skipped", 3, "muted"),
+                Cell("Skipped", 4, "muted"),
                 *blank,
                 Cell(audit.plan.problems[key] or "", None, "muted"),
             ]
@@ -98,7 +100,10 @@ def beam_table(audit: PlanAudit | None) -> Table:
             ),
             Cell(setup.energy or NO_VALUE, next(iter(setup.first_point.get("NominalBeamEnergy", ())), None)),
             *(Cell(check.text(key, unit=False), check.value(key)) for key in _BEAM_MEASURES),
-            Cell(check.worst or NO_VALUE, -check.meterset[check.ranking[0]] if check.worst else None),
+            Cell(
+                check.worst or check.unjudgeable or NO_VALUE,
+                -check.meterset[check.ranking[0]] if check.worst else None,
+            ),
         ]
 
     return Table(headings, len(keys), line)
