@@ -22,7 +22,7 @@ QUICK_SUFFIXES = (".csv", ".tsv", ".txt")
 QUICK_BYTES = 100_000
 
 _EPILOG = "\b\nCommands, each with its own --help:\n" + "\n".join(
-    f"  mlcseg {name:<8} {summary}" for name, summary in COMMANDS.items()
+    f"  mlcseg {name:<9} {summary}" for name, summary in COMMANDS.items()
 )
 
 

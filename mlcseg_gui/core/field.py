@@ -36,7 +36,7 @@ class Field:
     `scale` is the source's units in one level, and `rounding_error` is the sum of what rounding to levels
     changed, in levels. `notes` tell the user what was assumed on the way. `checksum` is the SHA-256 of the
     source file, where there was one. `assumed` names those of "leaf_mm" and "bixel_mm" that neither the file
-    nor the user stated, which are the machine's to give.
+    nor the user stated, which are the machine's to give. `energy` is a plan's, as in "6 MV".
     """
 
     matrix: Matrix
@@ -50,6 +50,7 @@ class Field:
     checksum: str | None = None
     assumed: tuple[str, ...] = ()
     from_plan: bool = False
+    energy: str = ""
 
     def __post_init__(self) -> None:
         values = _intensities(self.matrix)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.dose.model import DEEPEST_MM, BeamModel
 from mlcseg_gui.core.errors import InputError, number_between
 from mlcseg_gui.core.field import FARTHEST_MM, LARGEST_BIXEL_MM, SMALLEST_BIXEL_MM
 
@@ -23,6 +24,7 @@ _RANGES = {
     **dict.fromkeys(("leaf_mm", "bixel_mm"), (SMALLEST_BIXEL_MM, LARGEST_BIXEL_MM)),
     **dict.fromkeys(REACHES.values(), (-FARTHEST_MM, FARTHEST_MM)),
     **dict.fromkeys(SIZES.values(), (0.0, 2 * FARTHEST_MM)),
+    "depth_mm": (0.0, DEEPEST_MM),
 }
 
 
@@ -33,6 +35,7 @@ class Machine:
     `leaf_mm` and `bixel_mm` are the rows and columns of a file that states none. A reach is how far that
     bank's leaves travel past the central axis, or NO_LIMIT. A gap between two leaves of at most `slack_mm`
     counts as closed. `changed` says that the values are no longer those of the profile called `name`.
+    Dose is computed by `beam_model` and compared at `depth_mm`; `phantom_for` assumes what is left open.
     """
 
     name: str = ""
@@ -46,12 +49,16 @@ class Machine:
     slack_mm: float = 1.0
     tolerances: Tolerances = Tolerances()  # noqa: RUF009 (immutable)
     changed: bool = False
+    beam_model: BeamModel | None = None
+    depth_mm: float | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and len(self.name) <= MAX_NAME_LENGTH and self.name.isprintable()):
             raise InputError(f"A machine's name has at most {MAX_NAME_LENGTH} characters, on one line.")
         object.__setattr__(self, "name", self.name.strip())
         object.__setattr__(self, "slack_mm", number_between("slack_mm", self.slack_mm, 0, LARGEST_SLACK_MM))
+        if self.beam_model is not None and isinstance(self.depth_mm, int | float):
+            self.beam_model.check_depth(self.depth_mm)
         for name, (least, most) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not (value == NO_LIMIT and name in REACHES.values()):

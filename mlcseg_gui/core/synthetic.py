@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
 from random import Random
 from typing import NamedTuple
 
@@ -156,3 +158,14 @@ SAMPLES = {
         lambda: _drawn(_SPURS),
     ),
 }
+
+
+def sample_text(name: str) -> str:
+    """Return what the sample's file holds."""
+    return "".join(",".join(map(str, row)) + "\n" for row in SAMPLES[name].make().tolist())
+
+
+@cache
+def sample_checksum(name: str) -> str:
+    """Tell a sample from a user's file of the same name, also once it has been painted or stored."""
+    return hashlib.sha256(sample_text(name).encode()).hexdigest()

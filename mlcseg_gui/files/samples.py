@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.synthetic import SAMPLES
+from mlcseg_gui.core.synthetic import SAMPLES, sample_text
 from mlcseg_gui.files.bundled import bundled
 
 OPENING_SAMPLE = "breast"
@@ -39,7 +39,7 @@ def sample_files() -> dict[str, str]:
     files = {"README.md": _INTRODUCTION}
     for name, sample in SAMPLES.items():
         matrix = sample.make()
-        files[f"{name}.csv"] = "".join(",".join(map(str, row)) + "\n" for row in matrix.tolist())
+        files[f"{name}.csv"] = sample_text(name)
         files["README.md"] += f"| `{name}` | {len(matrix)} × {matrix.shape[1]} | {sample.purpose} |\n"
     return files
 

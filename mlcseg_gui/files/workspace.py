@@ -198,6 +198,7 @@ def _field(value: Any) -> Field:
         checksum=None if checksum is None else typed(checksum, "checksum", str),
         assumed=tuple(one_of(name, "assumed", ("leaf_mm", "bixel_mm")) for name in assumed),
         from_plan=typed(document.get("from_plan", field.from_plan), "from_plan", bool),
+        energy=typed(document.get("energy", ""), "energy", str),
     )
 
 

@@ -6,13 +6,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.dose.built_in import built_in_model
+from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.errors import InputError, number_between
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM
 from mlcseg_gui.core.machine import LIMITS, NO_LIMIT, REACHES, SIZES, Machine
 
 ASSUMED = "assumed"
-_LENGTHS = ("leaf_mm", "bixel_mm", *LIMITS.values(), "slack_mm")
-_KEYS = ("name", "reach_mm", *_LENGTHS, "tolerances", "changed")
+_LENGTHS = ("leaf_mm", "bixel_mm", *LIMITS.values(), "slack_mm", "depth_mm")
+_KEYS = ("name", "reach_mm", *_LENGTHS, "tolerances", "changed", "beam_model")
 
 
 def machine_dict(machine: Machine) -> dict[str, Any]:
@@ -23,6 +25,7 @@ def machine_dict(machine: Machine) -> dict[str, Any]:
         **values,
         "tolerances": dict(machine.tolerances.chosen),
         "changed": machine.changed,
+        "beam_model": ASSUMED if machine.beam_model is None else machine.beam_model.to_dict(),
     }
 
 
@@ -41,4 +44,12 @@ def read_machine(values: Any) -> Machine:
             raise InputError(f"{name} must be a number.")
         lengths[name] = None if given[name] == ASSUMED else NO_LIMIT if given[name] is None else given[name]
     tolerances = Tolerances.from_dict(given.get("tolerances", {}))
-    return Machine(values["name"], **lengths, tolerances=tolerances, changed=given.get("changed") is True)
+    changed, model = given.get("changed") is True, _beam_model(given.get("beam_model", ASSUMED))
+    return Machine(values["name"], **lengths, tolerances=tolerances, changed=changed, beam_model=model)
+
+
+def _beam_model(value: Any) -> BeamModel | None:
+    """We write a model whole. A profile written by hand may name a built-in one."""
+    if value in (ASSUMED, None):
+        return None
+    return built_in_model(value) if isinstance(value, str) else BeamModel.from_dict(value)

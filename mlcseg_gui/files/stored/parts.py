@@ -133,4 +133,5 @@ def _resampled(field: Field, sampling: Sampling) -> Field:
         checksum=field.checksum,
         assumed=tuple(name for name in field.assumed if getattr(sampling, name) is None),
         from_plan=field.from_plan,
+        energy=field.energy,
     )
