@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Real
+
+import numpy as np
 
 from mlcseg_gui.core.dose.kernel import Kernel
 from mlcseg_gui.core.errors import InputError, whole_number
+from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import Segment
 
 TOTAL_CHANGE, DOSE = OBJECTIVES = "total-change", "dose"
@@ -57,3 +60,16 @@ class Options:
             raise InputError(f"time_limit must be a positive number of seconds, not {limit!r}.")
         if self.objective not in OBJECTIVES:
             raise InputError(f"There is no objective {self.objective!r}. Choose {' or '.join(OBJECTIVES)}.")
+
+    def budget_for(self, field: Field) -> Budget:
+        """Return the budget in force. Aimed at dose, the default time is the least of an exact plan.
+
+        Without a limit the search would buy small gains with many monitor units.
+
+        >>> Options(objective=DOSE).budget_for(Field.from_values([[2, 0, 3]])).max_delivery_time
+        5
+        """
+        if self.objective != DOSE or self.budget.max_delivery_time:
+            return self.budget
+        least = int(np.diff(field.matrix, prepend=0).clip(0).sum(axis=1).max())
+        return replace(self.budget, max_delivery_time=max(least, self.budget.min_weight or 1))

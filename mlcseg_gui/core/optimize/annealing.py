@@ -1,7 +1,7 @@
 """The strategy that anneals: which plan to heat, how much, and for how long.
 
-Work is given for each bixel of the field, in nominal microseconds, and temperatures for each unit of a
-typical weight.
+Work is given for each bixel of the field, in nominal microseconds, and temperatures in units of the
+error of a typical weight.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from mlcseg_gui.core.optimize.problem import PlanArrays, areas
 from mlcseg_gui.core.optimize.thinning import merge_closest, thin, thinning_work
 
 COLD, WARM, HOT = 0.12, 0.3, 0.6
+_HOT_FOR_DOSE = 7.0  # the errors of neighbouring bixels reinforce each other, so moves cost more
 FIRST_WORK, LONGEST_WORK = 100, 3000
 _RESTART_WORK, _KICK_WORK = 400, 30
 _THINNING_SHARE = 0.12  # of all work, if the plan is not proved optimal sooner
@@ -24,8 +25,9 @@ _LARGE = 1000  # bixels, from which a fresh plan takes too long to grow
 
 
 def wander(lane: Lane, start: PlanArrays) -> Iterator[float]:
-    """Lower the total change until it is proved least or the work is nearly done, then save segments."""
-    reserve = min(_THINNING_SHARE * lane.work_left, thinning_work(lane))
+    """Lower the error until it is proved least or the work is nearly done, then save segments."""
+    # Two plans hardly ever have the same dose error, so there is no such tie to break.
+    reserve = 0 if lane.goal.is_dose else min(_THINNING_SHARE * lane.work_left, thinning_work(lane))
 
     def done() -> bool:
         return lane.standing.proved or (lane.work_left < reserve and not is_tight(lane, lane.standing.plan))
@@ -42,7 +44,7 @@ def is_tight(lane: Lane, plan: PlanArrays) -> bool:
 
 def cool(lane: Lane, plan: PlanArrays, work: float, hot: float) -> Generator[float, None, PlanArrays]:
     """Anneal a plan, offering it whenever it leads. Return the best that it became."""
-    chain, unit, unoffered = Chain(plan, lane.limits, lane.random), _typical_weight(lane), 0.0
+    chain, unit, unoffered = Chain(plan, lane.limits, lane.random), _unit(lane), 0.0
     frozen = COLD * unit
     for share, start, end in ((0.93, hot * unit, frozen), (0.07, frozen, COLD)):
         for cost in chain.cool(share * work, start, end):
@@ -55,16 +57,19 @@ def cool(lane: Lane, plan: PlanArrays, work: float, hot: float) -> Generator[flo
     return plan
 
 
-def _typical_weight(lane: Lane) -> float:
+def _unit(lane: Lane) -> float:
+    """Return the error that a segment of typical weight makes in one bixel, roughly."""
     peak, limits = int(lane.target.max()), lane.limits
-    return max(limits.min_weight, min(min(1.4 * peak, limits.max_time) / limits.max_segments, peak / 2))
+    weight = max(limits.min_weight, min(min(1.4 * peak, limits.max_time) / limits.max_segments, peak / 2))
+    return weight * (weight + 1) / 2 if lane.goal.is_dose else weight
 
 
 def _melting_point(lane: Lane) -> float:
     """Return a temperature at which the plan loses its form. That rises with the size of the segments."""
     plan = lane.standing.plan
     area = float(areas(plan.edges).mean()) if len(plan.weights) else 0
-    return HOT * (1.7 if is_tight(lane, plan) else 1) * max(1, area / 50) ** 0.6
+    hot = _HOT_FOR_DOSE if lane.goal.is_dose else HOT
+    return hot * (1.7 if is_tight(lane, plan) else 1) * max(1, area / 50) ** 0.6
 
 
 def _runs(lane: Lane, start: PlanArrays, reserve: float) -> Iterator[float]:
@@ -86,12 +91,12 @@ def _runs(lane: Lane, start: PlanArrays, reserve: float) -> Iterator[float]:
             yield from cool(lane, best, fitting(work), hot)
             continue
         if lane.work_left > _LATE_SHARE * total:
-            fresh = PlanArrays.of_segments(lane.target, ()) if size < _LARGE else best
+            fresh = PlanArrays.of_segments(lane.goal, ()) if size < _LARGE else best
             best = yield from cool(lane, fresh, fitting(_RESTART_WORK), hot * lane.random.uniform(0.7, 1.3))
-        if best.total_change <= 1.015 * lane.standing.plan.total_change:  # near enough to be worth kicking
+        if best.error <= 1.015 * lane.standing.plan.error:  # near enough to be worth kicking
             for _ in range(_KICKS):
                 kicked = yield from cool(lane, _kicked(lane, best), fitting(_KICK_WORK), _KICK_HEAT * hot)
-                if kicked.total_change <= best.total_change + _typical_weight(lane) / 2:
+                if kicked.error <= best.error + _unit(lane) / 2:
                     best = kicked
 
 
@@ -112,4 +117,4 @@ def _kicked(lane: Lane, plan: PlanArrays) -> PlanArrays:
     elif weights.sum() + amount <= lane.limits.max_time:
         weights[winner] += amount
     weights[weights < lane.limits.min_weight] = 0
-    return PlanArrays.of(plan.target, plan.edges, weights)
+    return PlanArrays.of(plan.goal, plan.edges, weights)

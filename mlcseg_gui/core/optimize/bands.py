@@ -21,11 +21,11 @@ def band_bound(
     plan: PlanArrays, limits: Limits, automaton: Automaton, height: int, random: np.random.Generator
 ) -> Generator[float, None, int]:
     """Return the bound from bands of `height` rows, seeded with the plan's segments. Yields work."""
-    rows, total = len(plan.target), 0
+    rows, total = len(plan.goal.target), 0
     limits = limits._replace(f=1)  # for the least area: a piece may be one row high
     for top in range(0, rows, height):
         end = min(top + height, rows)
-        target, pieces = plan.target[top:end], closed_edges(len(plan.edges), end - top)
+        target, pieces = plan.goal.target[top:end], closed_edges(len(plan.edges), end - top)
         pieces[:, :, 1:-1] = plan.edges[:, :, top + 1 : end + 1]
         master = Master(target, limits.max_time, random)
         master.add(pieces[(pieces[:, LEFT] != CLOSED).any(axis=1)])

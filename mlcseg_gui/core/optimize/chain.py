@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from copy import deepcopy
 
 import numpy as np
 
-from mlcseg_gui.core.optimize.moves import CHANGE, COUNT, TIME, SearchState, anneal
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, Edges, Limits, PlanArrays, Score, closed_edges
+from mlcseg_gui.core.optimize.moves import COUNT, ERROR, TIME, SearchState, anneal
+from mlcseg_gui.core.optimize.problem import Edges, Limits, PlanArrays, Score
 
 _SLICE_US = 10_000  # one call of the compiled code, which cannot be interrupted
 
@@ -17,19 +16,11 @@ class Chain:
     """A plan that wanders under random moves, and the best that it has been."""
 
     def __init__(self, start: PlanArrays, limits: Limits, random: np.random.Generator) -> None:
-        self._target, self._limits = start.target, limits
-        rows, count = len(start.target), len(start.weights)
-        places = min(limits.max_segments, count + count // 2 + rows * (2 + int(start.target.max()) // 4)) + 1
-        edges, opened = closed_edges(places, rows), start.edges[:, LEFT] != CLOSED
-        weights, tops, ends = np.zeros((3, places), dtype=np.int64)
-        edges[:count], weights[:count], tops[:count] = start.edges, start.weights, opened.argmax(axis=1)
-        ends[:count] = tops[:count] + opened.sum(axis=1)
-        totals = np.zeros(4, dtype=np.int64)
-        totals[[CHANGE, COUNT, TIME]] = start.score
-        residual, saved = np.pad(start.residual, ((1, 1), (0, 0))), np.zeros(rows + 2, dtype=np.int16)
-        seed = random.integers(1 << 63, size=1, dtype=np.uint64)
-        self._now = SearchState(edges, weights, tops, ends, residual, totals, seed, saved)
-        self._best = deepcopy(self._now)
+        self._goal, self._limits = start.goal, limits
+        count, peak = len(start.weights), int(start.goal.target.max())
+        places = min(limits.max_segments, count + count // 2 + len(start.residual) * (2 + peak // 4)) + 1
+        self._now = SearchState.of(start, places, int(random.integers(1 << 63)))
+        self._best = SearchState.of(start, places)
 
     def cool(self, work: float, hot: float, cold: float, fee: float = 0.0) -> Iterator[float]:
         """Cool geometrically from `hot` to `cold`, and yield the work done, slice by slice."""
@@ -43,8 +34,8 @@ class Chain:
     @property
     def best_score(self) -> Score:
         """The score of `best` before equal shapes are merged."""
-        change, count, time = self._best.totals[[CHANGE, COUNT, TIME]].tolist()
-        return change, count, time
+        count, time = self._best.totals[[COUNT, TIME]].tolist()
+        return float(self._best.errors[ERROR]), count, time
 
     def best(self) -> PlanArrays:
         return self._plan(self._best)
@@ -57,4 +48,4 @@ class Chain:
 
     def _plan(self, state: SearchState) -> PlanArrays:
         count = state.totals[COUNT]
-        return PlanArrays.of(self._target, state.edges[:count], state.weights[:count])
+        return PlanArrays.of(self._goal, state.edges[:count], state.weights[:count])

@@ -7,12 +7,7 @@ from collections.abc import Iterable, Iterator
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.monitor import SILENT, Monitor
-from mlcseg_gui.core.optimize.fitting import fitted
-from mlcseg_gui.core.optimize.lanes import Effort
-from mlcseg_gui.core.optimize.pipeline import first_standing, warm_up
-from mlcseg_gui.core.optimize.problem import Limits, PlanArrays
-from mlcseg_gui.core.optimize.record import Record
-from mlcseg_gui.core.optimize.search import default_work, search
+from mlcseg_gui.core.optimize.pipeline import improve
 from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.paper import pipeline as paper_method
 from mlcseg_gui.core.result import Result
@@ -31,23 +26,12 @@ def segment_curve(
     """
     budgets = [Budget(max_segments=count) for count in sorted(set(counts))]
     constraints.check_fit(field.shape)
-    warm_up()
-    quiet, work = Monitor(monitor.should_stop), default_work(field.matrix)
+    quiet = Monitor(monitor.should_stop)
     paper = paper_method.run(field, constraints, Options(seed=seed), quiet)
-    limits = Limits.of(constraints, Budget())
-    first = first_standing(paper, limits, quiet)
-    free = search(first, first.plan, limits, seed, Effort(work * _BOUND_SHARE), quiet)
-    standing = free._replace(plan=PlanArrays.of_segments(field.matrix, ()))
+    last = free = improve(paper, Options(seed=seed), quiet, effort=_BOUND_SHARE)
     for done, budget in enumerate(budgets, 1):
         monitor.checkpoint(done / (len(budgets) + 1))
-        limits = Limits.of(constraints, budget)
-        standing = standing.with_plan(first_standing(paper, limits, quiet).plan)
-        record = Record(paper, budget, quiet)
-        record.note(standing)
-        standing = standing.with_plan(fitted(free.plan, limits))
-        if not standing.proved:
-            effort = Effort(work * _COUNT_SHARE)
-            standing = search(standing, standing.plan, limits, seed + done, effort, quiet, proving=False)
+        options = Options(budget=budget, seed=seed + done)
+        last = improve(paper, options, quiet, starts=[last, free], effort=_COUNT_SHARE, prove=False)
         monitor.checkpoint((done + 1) / (len(budgets) + 1))
-        record.note(standing)
-        yield record.result
+        yield last

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.optimize.generation import SLACK, Generation
+from mlcseg_gui.core.optimize.goal import Goal
 from mlcseg_gui.core.optimize.master import Master
 from mlcseg_gui.core.optimize.problem import (
     CLOSED,
@@ -69,7 +70,9 @@ def dive(
             yield from generation.run(decided)
         fixed_edges.append(edges)
         fixed_weights.append(whole)
-    return PlanArrays.of(root.target, np.concatenate(fixed_edges), np.concatenate(fixed_weights))
+    return PlanArrays.of(
+        Goal.of_change(root.target), np.concatenate(fixed_edges), np.concatenate(fixed_weights)
+    )
 
 
 def rounded(master: Master, limits: Limits, random: np.random.Generator) -> PlanArrays:
@@ -77,7 +80,7 @@ def rounded(master: Master, limits: Limits, random: np.random.Generator) -> Plan
     edges, weights = _usable(master, limits)
     order = np.lexsort(np.where(edges[:, :1] == CLOSED, 0, edges).sum(axis=2).T)
     whole = np.diff(np.floor(weights[order].cumsum() + random.random()), prepend=0).astype(np.int64)
-    return PlanArrays.of(master.target, edges[order], whole)
+    return PlanArrays.of(Goal.of_change(master.target), edges[order], whole)
 
 
 def _usable(master: Master, limits: Limits) -> tuple[Edges, NDArray[np.float64]]:

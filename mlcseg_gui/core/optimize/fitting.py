@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mlcseg_gui.core.field import Matrix
-from mlcseg_gui.core.optimize.compiled import kernel
-from mlcseg_gui.core.optimize.problem import LEFT, RIGHT, Edges, Limits, PlanArrays, areas
+from mlcseg_gui.core.optimize.moves import SearchState, lighten
+from mlcseg_gui.core.optimize.problem import Limits, PlanArrays, areas
 
 
 def fitted(plan: PlanArrays, limits: Limits) -> PlanArrays:
@@ -21,30 +20,8 @@ def fitted(plan: PlanArrays, limits: Limits) -> PlanArrays:
     weights[order] = np.diff(np.minimum(plan.weights[order].cumsum(), limits.max_time), prepend=0)
     weights[weights < limits.min_weight] = 0
     if (weights != plan.weights).any():
-        plan = PlanArrays.of(plan.target, plan.edges, weights)
-    weights = plan.weights.copy()
-    _lighten(plan.edges, weights, plan.residual.copy(), limits.min_weight)
-    return PlanArrays.of(plan.target, plan.edges, weights) if (weights != plan.weights).any() else plan
-
-
-@kernel
-def _lighten(edges: Edges, weights: Matrix, residual: Matrix, min_weight: int) -> None:
-    """Take off whole segments, or else units of weight, while that does not raise the total change."""
-    changed = True
-    while changed:
-        changed = False
-        for k in range(len(weights)):
-            while weights[k]:
-                rise_of_all = rise_of_one = 0
-                for row in range(len(residual)):
-                    for column in range(edges[k, LEFT, row + 1], edges[k, RIGHT, row + 1]):
-                        rest = residual[row, column]
-                        rise_of_all += abs(rest + weights[k]) - abs(rest)
-                        rise_of_one += abs(rest + 1) - abs(rest)
-                if rise_of_all > 0 and (rise_of_one > 0 or weights[k] == min_weight):
-                    break
-                amount, changed = weights[k] if rise_of_all <= 0 else 1, True
-                weights[k] -= amount
-                for row in range(len(residual)):
-                    for column in range(edges[k, LEFT, row + 1], edges[k, RIGHT, row + 1]):
-                        residual[row, column] += amount
+        plan = PlanArrays.of(plan.goal, plan.edges, weights)
+    state = SearchState.of(plan, len(plan.weights))
+    lighten(state, limits.min_weight)
+    lighter = state.weights
+    return PlanArrays.of(plan.goal, plan.edges, lighter) if (lighter != plan.weights).any() else plan

@@ -32,7 +32,8 @@ class Standing(NamedTuple):
 
     @property
     def proved(self) -> bool:
-        return self.plan.total_change <= self.bound
+        """Whether no plan has a smaller error. The bound is on total change, whatever the goal."""
+        return self.plan.error <= (0 if self.plan.goal.is_dose else self.bound)
 
     def with_plan(self, plan: PlanArrays) -> Standing:
         return self._replace(plan=plan) if plan.score < self.plan.score else self
@@ -47,7 +48,7 @@ class Lane:
 
     def __init__(self, standing: Standing, limits: Limits, random: np.random.Generator) -> None:
         self.standing, self.limits, self.random = standing, limits, random
-        self.target = standing.plan.target
+        self.goal, self.target = standing.plan.goal, standing.plan.goal.target
         self.work_left = 0.0
 
     def offer(self, plan: PlanArrays) -> PlanArrays:

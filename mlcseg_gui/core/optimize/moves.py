@@ -1,7 +1,8 @@
 """The compiled heart of simulated annealing: small changes to a legal plan that keep it legal.
 
-Each move gets an `allowance`, the rise in total change that it may cause. It is priced on the bixels
-that it touches, and only a move that is cheap enough is tested for legality.
+Each move gets an `allowance`, the rise in the goal's error that it may cause. It stages the runs of bixels
+that it would change, and only a move that is cheap enough is tested for legality and made. Only `_is_cheap`
+and `_commit` know whether the error is total change or dose.
 """
 
 from __future__ import annotations
@@ -12,11 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.optimize.compiled import helper, kernel
-from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits
+from mlcseg_gui.core.optimize.problem import CLOSED, LEFT, RIGHT, Edges, Limits, PlanArrays, closed_edges
 
-COUNT, CHANGE, TIME, WORK = range(4)
+COUNT, TIME, WORK, STAGED = range(4)
+ERROR, RISE = range(2)
 _MOVE_NS, _ROW_NS = 38, 8  # nominal; a bixel counts as half a nanosecond
 
 # numba would compile a helper anew for each narrower type, and for each constant, that it is given.
@@ -36,10 +39,43 @@ class SearchState(NamedTuple):
     weights: Matrix
     tops: Matrix
     ends: Matrix  # the closed row below each segment
-    residual: Matrix  # rows count from 1, as in the edges
     totals: Matrix
+    errors: Floats
+    residual: Matrix
+    down: Floats  # the goal's, with the last two axes as one
+    across: Floats  # likewise
+    blurred: Floats  # the goal's of the residual, likewise
+    runs: NDArray[np.uint32]  # the row, start and stop of each staged run. No two overlap
+    run_weights: Matrix
     random: NDArray[np.uint64]
     saved: NDArray[np.int16]  # one side's edges, to undo a move
+
+    @classmethod
+    def of(cls, plan: PlanArrays, places: int, seed: int = 0) -> SearchState:
+        rows, count, opened = len(plan.residual), len(plan.weights), plan.edges[:, LEFT] != CLOSED
+        edges, (weights, tops, ends) = closed_edges(places, rows), np.zeros((3, places), dtype=np.int64)
+        edges[:count], weights[:count], tops[:count] = plan.edges, plan.weights, opened.argmax(axis=1)
+        ends[:count] = tops[:count] + opened.sum(axis=1)
+        down, across, blurred = (
+            table.reshape(len(table), table.shape[1] * table.shape[2])
+            for table in (plan.goal.down, plan.goal.across, plan.goal.blurred(plan.residual))
+        )
+        return cls(
+            edges,
+            weights,
+            tops,
+            ends,
+            np.array([*plan.score[1:], 0, 0], dtype=np.int64),
+            np.array([plan.error, 0.0]),
+            plan.residual.copy(),
+            down,
+            across,
+            blurred,
+            np.zeros((2 * rows + 1, 3), dtype=np.uint32),
+            np.zeros(2 * rows + 1, dtype=np.int64),
+            np.array([seed], dtype=np.uint64),
+            np.zeros(rows + 2, dtype=np.int16),
+        )
 
 
 @helper
@@ -50,34 +86,109 @@ def _below(s: SearchState, limit: int) -> int:
 
 
 @helper
-def _price(s: SearchState, row: int, start: int, stop: int, weight: int) -> int:
-    """Return the rise in total change from adding `weight` to a run of bixels."""
-    s.totals[WORK] += _ROW_NS + (max(0, stop - start) >> 1)
-    rise = 0
-    while start < stop:
-        rest = s.residual[row, start]
-        rise += abs(rest - weight) - abs(rest)
-        start += 1
-    return rise
+def _stage(s: SearchState, row: int, start: int, stop: int, weight: int) -> None:
+    """Propose to add `weight` to a run of bixels."""
+    k = np.uint64(s.totals[STAGED])
+    s.runs[k, 0], s.runs[k, 1], s.runs[k, 2], s.run_weights[k] = row - 1, start, stop, weight
+    s.totals[STAGED] += start < stop
+    s.totals[WORK] += _ROW_NS
 
 
 @helper
-def _add(s: SearchState, row: int, start: int, stop: int, weight: int) -> int:
-    """Add `weight` to a run of bixels, and return the rise in total change."""
-    rise = _price(s, row, start, stop, weight)
-    while start < stop:
-        s.residual[row, start] -= weight
-        start += 1
-    s.totals[CHANGE] += rise
-    return rise
-
-
-@helper
-def _add_rows(s: SearchState, k: int, first: int, end: int, weight: int) -> int:
-    rise = 0
+def _stage_rows(s: SearchState, k: int, first: int, end: int, weight: int) -> None:
     for row in range(first, end):
-        rise += _add(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
+        _stage(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
+
+
+@helper
+def _stage_trade(s: SearchState, a: int, b: int, sides: int, first: int, end: int, weight: int) -> None:
+    """Propose that `weight` takes the edges of `b` for those of `a`, on the sides whose bits are set."""
+    for row in range(first, end):
+        old_left, old_right = _wide(s.edges[a, LEFT, row]), _wide(s.edges[a, RIGHT, row])
+        left = _wide(s.edges[b, LEFT, row]) if sides & 1 else old_left
+        right = _wide(s.edges[b, RIGHT, row]) if sides & 2 else old_right
+        if max(left, old_left) < min(right, old_right):  # then only the ends differ
+            at_left = min(left, old_left), max(left, old_left), weight if left < old_left else -weight
+            at_right = min(right, old_right), max(right, old_right), weight if right > old_right else -weight
+        else:
+            at_left, at_right = (old_left, old_right, -weight), (left, right, weight)
+        _stage(s, row, *at_left)
+        _stage(s, row, *at_right)
+
+
+@helper
+def _is_cheap(s: SearchState, allowance: float) -> bool:
+    """Say whether the staged runs raise the error by at most `allowance`, and if so note by how much."""
+    s.errors[RISE] = _dose_rise(s, allowance) if len(s.down) else _change_rise(s)
+    return bool(s.errors[RISE] <= allowance)
+
+
+@helper
+def _change_rise(s: SearchState) -> float:
+    rise = bixels = 0
+    for k in range(s.totals[STAGED]):
+        row, column, stop, weight = s.runs[k, 0], np.uint64(s.runs[k, 1]), s.runs[k, 2], s.run_weights[k]
+        bixels += _wide(stop - column)
+        while column < stop:
+            rest = s.residual[row, column]
+            rise += abs(rest - weight) - abs(rest)
+            column += np.uint64(1)
+    s.totals[WORK] += bixels >> 1
+    return float(rise)
+
+
+@helper
+def _dose_rise(s: SearchState, allowance: float) -> float:
+    """Return δᵀHδ − 2δᵀHr for the staged δ, or part of it once that is known to exceed the allowance.
+
+    A run costs one product along the rows, and each pair of runs a few numbers, however long they are.
+    """
+    count, rise, signs = s.totals[STAGED], 0.0, 0
+    terms = np.uint64(s.down.shape[1] // len(s.down))
+    for k in range(count):
+        row, start, stop, lacking = s.runs[k, 0], s.runs[k, 1], s.runs[k, 2], 0.0
+        for i in range(s.down.shape[1]):
+            lacking += s.down[row, i] * (s.blurred[stop, i] - s.blurred[start, i])
+        rise -= 2 * s.run_weights[k] * lacking
+        signs |= 1 if s.run_weights[k] > 0 else 2
+    s.totals[WORK] += count * (_ROW_NS + s.down.shape[1] // 8)
+    for k in range(count):
+        if rise > allowance and (k == 0 or signs != 3):  # H has no negative entry or eigenvalue
+            break
+        row, start, stop = s.runs[k, 0], s.runs[k, 1], s.runs[k, 2]
+        for j in range(k + 1):
+            i, left, right, overlap = s.runs[j, 0] * terms, s.runs[j, 1] * terms, s.runs[j, 2] * terms, 0.0
+            term = np.uint64(0)
+            while term < terms:
+                overlap += s.down[row, i + term] * (
+                    (s.across[stop, right + term] - s.across[stop, left + term])
+                    - (s.across[start, right + term] - s.across[start, left + term])
+                )
+                term += np.uint64(1)
+            rise += (1 + (j < k)) * s.run_weights[k] * s.run_weights[j] * overlap
+        s.totals[WORK] += (k + 1) * (3 + _wide(terms))
     return rise
+
+
+@helper
+def _commit(s: SearchState) -> None:
+    """Deliver the staged runs, which `_is_cheap` has passed."""
+    s.errors[ERROR] += s.errors[RISE]
+    terms = np.uint64(s.down.shape[1] // max(1, len(s.down)))
+    for k in range(s.totals[STAGED]):
+        row, start, stop, weight = s.runs[k, 0], s.runs[k, 1], s.runs[k, 2], s.run_weights[k]
+        column = np.uint64(start)
+        while column < stop:
+            s.residual[row, column] -= weight
+            column += np.uint64(1)
+        for edge in range(len(s.blurred)):
+            term, at = np.uint64(0), np.uint64(edge) * terms
+            while term < terms:
+                s.blurred[edge, row * terms + term] -= weight * (
+                    s.across[stop, at + term] - s.across[start, at + term]
+                )
+                term += np.uint64(1)
+        s.totals[WORK] += _ROW_NS + (_wide(stop - start) >> 1) + s.across.shape[1]
 
 
 @helper
@@ -124,25 +235,23 @@ def _shift_leaves(s: SearchState, limits: Limits, k: int, allowance: float) -> N
     line = -1
     if style == 0:
         line = edge[max(first - 1, top) if step > 0 else min(end, bottom - 1)]
-    weight, rise = s.weights[k] if side == RIGHT else -s.weights[k], 0
+    weight = s.weights[k] if side == RIGHT else -s.weights[k]
     for row in range(first, end):
         old = _wide(edge[row])
         new = line if style == 0 else old + step
         if not 0 <= new <= s.residual.shape[1]:
             return
-        rise += _price(s, row, min(old, new), max(old, new), weight if new > old else -weight)
-    if rise > allowance:
+        _stage(s, row, min(old, new), max(old, new), weight if new > old else -weight)
+    if not _is_cheap(s, allowance):
         return
     for row in range(first, end):
         s.saved[row] = edge[row]
         edge[row] = line if style == 0 else edge[row] + step
-    legal = _is_legal(s, limits, k, first, end)
-    for row in range(first, end):
-        old, new = _wide(s.saved[row]), _wide(edge[row])
-        if legal:
-            _add(s, row, min(old, new), max(old, new), weight if new > old else -weight)
-        else:
-            edge[row] = old
+    if _is_legal(s, limits, k, first, end):
+        _commit(s)
+    else:
+        for row in range(first, end):
+            edge[row] = s.saved[row]
 
 
 @helper
@@ -156,33 +265,24 @@ def _grow(s: SearchState, limits: Limits, k: int, allowance: float) -> None:
     """Open rows above or below a segment, as wide as its end row or narrower."""
     draw, size, top, bottom = _below(s, 8), 1 + _below(s, limits.g2), s.tops[k], s.ends[k]
     first, model = (top - size, top) if draw & 1 else (bottom, bottom - 1)
-    if first < 1 or first + size > s.residual.shape[0] - 1:
+    if first < 1 or first + size > len(s.residual) + 1:
         return
     left, right = _wide(s.edges[k, LEFT, model]), _wide(s.edges[k, RIGHT, model])
     if draw & 2:
         left += _below(s, right - left - limits.g1 + 1)
     if draw & 4:
         right -= _below(s, right - left - limits.g1 + 1)
-    rise = 0
     for row in range(first, first + size):
-        rise += _price(s, row, left, right, s.weights[k])
-    if rise > allowance:
+        _stage(s, row, left, right, s.weights[k])
+    if not _is_cheap(s, allowance):
         return
     _set_rows(s, k, first, first + size, left, right)
     s.tops[k], s.ends[k] = min(top, first), max(bottom, first + size)
     if _is_legal(s, limits, k, first, first + size):
-        _add_rows(s, k, first, first + size, s.weights[k])
+        _commit(s)
     else:
         _set_rows(s, k, first, first + size, _wide(CLOSED), _wide(-CLOSED))
         s.tops[k], s.ends[k] = top, bottom
-
-
-@helper
-def _price_rows(s: SearchState, k: int, first: int, end: int, weight: int) -> int:
-    rise = 0
-    for row in range(first, end):
-        rise += _price(s, row, _wide(s.edges[k, LEFT, row]), _wide(s.edges[k, RIGHT, row]), weight)
-    return rise
 
 
 @helper
@@ -199,13 +299,16 @@ def _shrink(s: SearchState, limits: Limits, k: int, allowance: float) -> None:
     """Close a segment's first or last rows."""
     size, top, bottom = 1 + _below(s, limits.g2), s.tops[k], s.ends[k]
     first = top if _below(s, _wide(2)) else bottom - size
-    if bottom - top - size < limits.f or _price_rows(s, k, first, first + size, -s.weights[k]) > allowance:
+    if bottom - top - size < limits.f:
+        return
+    _stage_rows(s, k, first, first + size, -s.weights[k])
+    if not _is_cheap(s, allowance):
         return
     spare = s.totals[COUNT]
     _swap_rows(s, k, spare, _wide(3), first, first + size)
     s.tops[k], s.ends[k] = (top + size, bottom) if first == top else (top, first)
     if _is_legal(s, limits, k, first, first + size):
-        _add_rows(s, spare, first, first + size, -s.weights[k])
+        _commit(s)
         _set_rows(s, spare, first, first + size, _wide(CLOSED), _wide(-CLOSED))
     else:
         _swap_rows(s, k, spare, _wide(3), first, first + size)
@@ -238,17 +341,14 @@ def _reweigh(s: SearchState, limits: Limits, a: int, b: int, allowance: float, f
         allowance += fee
     if a < 0 and s.totals[TIME] + amount > limits.max_time:
         return
-    rise = 0
-    if a >= 0:
-        rise += _add_rows(s, a, s.tops[a], s.ends[a], -amount)
-    if b >= 0:
-        rise += _price_rows(s, b, s.tops[b], s.ends[b], amount)
-    if rise > allowance:
-        if a >= 0:
-            _add_rows(s, a, s.tops[a], s.ends[a], amount)
+    if a >= 0 and b >= 0:
+        _stage_trade(s, a, b, _wide(3), min(s.tops[a], s.tops[b]), max(s.ends[a], s.ends[b]), amount)
+    else:
+        _stage_rows(s, max(a, b), s.tops[max(a, b)], s.ends[max(a, b)], amount if a < 0 else -amount)
+    if not _is_cheap(s, allowance):
         return
+    _commit(s)
     if b >= 0:
-        _add_rows(s, b, s.tops[b], s.ends[b], amount)
         s.weights[b] += amount
         s.totals[TIME] += amount
     if a >= 0:
@@ -283,20 +383,19 @@ def _split(s: SearchState, limits: Limits, k: int) -> None:
 @helper
 def _create(s: SearchState, limits: Limits, allowance: float) -> None:
     """Add a small rectangle."""
-    rows, columns = s.residual.shape[0] - 2, s.residual.shape[1]
+    rows, columns = s.residual.shape
     height = min(rows, max(limits.f, -(-limits.min_area // columns)) + _below(s, _wide(2)))
     width = max(limits.g1, -(-limits.min_area // height))
     top, left = 1 + _below(s, rows - height + 1), _below(s, columns - width + 1)
     left, right = min(left, limits.last_left), max(left + width, limits.first_right)
-    weight = max(limits.min_weight, _below(s, max(1, s.residual[top, left] + 1)))
-    rise = 0
+    weight = max(limits.min_weight, _below(s, max(1, s.residual[top - 1, left] + 1)))
     for row in range(top, top + height):
-        rise += _price(s, row, left, right, weight)
-    if rise <= allowance and s.totals[TIME] + weight <= limits.max_time:
+        _stage(s, row, left, right, weight)
+    if s.totals[TIME] + weight <= limits.max_time and _is_cheap(s, allowance):
         k = s.totals[COUNT]
         _set_rows(s, k, top, top + height, left, right)
         s.tops[k], s.ends[k], s.weights[k] = top, top + height, weight
-        _add_rows(s, k, top, top + height, weight)
+        _commit(s)
         s.totals[COUNT] += 1
         s.totals[TIME] += weight
 
@@ -315,10 +414,8 @@ def _exchange(s: SearchState, limits: Limits, a: int, b: int, allowance: float) 
     end = max(s.ends[a], s.ends[b]) if tails else first + 1 + _below(s, high - first)
     sides = 3 if tails else sides
     if s.weights[a] != s.weights[b]:
-        rise, surplus = 0, s.weights[a] - s.weights[b]
-        for row in range(first, end):
-            rise += _trade(s, a, b, sides, row, surplus, _wide(0))
-        if rise > allowance:
+        _stage_trade(s, a, b, sides, first, end, s.weights[a] - s.weights[b])
+        if not _is_cheap(s, allowance):
             return
     _swap_rows(s, a, b, sides, first, end)
     if tails:
@@ -330,8 +427,7 @@ def _exchange(s: SearchState, limits: Limits, a: int, b: int, allowance: float) 
         joined == b or _is_legal(s, limits, b, first, changed)
     ):
         if s.weights[a] != s.weights[b]:
-            for row in range(first, end):
-                _trade(s, b, a, sides, row, s.weights[a] - s.weights[b], _wide(1))
+            _commit(s)
         if joined >= 0:
             s.totals[TIME] -= s.weights[joined]
             _remove(s, joined)
@@ -341,21 +437,23 @@ def _exchange(s: SearchState, limits: Limits, a: int, b: int, allowance: float) 
         s.ends[a], s.ends[b] = s.ends[b], s.ends[a]
 
 
-@helper
-def _trade(s: SearchState, a: int, b: int, sides: int, row: int, surplus: int, apply: int) -> int:
-    """Price, or make, the change in one row when `surplus` weight takes the edges of `b` for those of `a`."""
-    old_left, old_right = _wide(s.edges[a, LEFT, row]), _wide(s.edges[a, RIGHT, row])
-    left = _wide(s.edges[b, LEFT, row]) if sides & 1 else old_left
-    right = _wide(s.edges[b, RIGHT, row]) if sides & 2 else old_right
-    if max(left, old_left) < min(right, old_right):  # then only the ends differ
-        at_left = min(left, old_left), max(left, old_left), surplus if left < old_left else -surplus
-        at_right = min(right, old_right), max(right, old_right), surplus if right > old_right else -surplus
-    else:
-        at_left, at_right = (old_left, old_right, -surplus), (left, right, surplus)
-    rise = 0
-    for start, stop, weight in (at_left, at_right):
-        rise += _add(s, row, start, stop, weight) if apply else _price(s, row, start, stop, weight)
-    return rise
+@kernel
+def lighten(s: SearchState, min_weight: int) -> None:
+    """Take off whole segments, or else units of weight, while that does not raise the error."""
+    changed = True
+    while changed:
+        changed = False
+        for k in range(s.totals[COUNT]):
+            amount = s.weights[k]
+            while amount:
+                s.totals[STAGED] = 0
+                _stage_rows(s, k, s.tops[k], s.ends[k], -amount)
+                if _is_cheap(s, 0.0):
+                    _commit(s)
+                    s.weights[k] -= amount
+                    amount, changed = s.weights[k], True
+                else:
+                    amount = 1 if amount > min_weight else 0
 
 
 @kernel
@@ -364,7 +462,7 @@ def anneal(
 ) -> None:
     """Try moves for `work_ns` while cooling from `hot` to `cold`, and keep the best plan seen in `best`.
 
-    `fee` is what a segment counts for, in units of total change.
+    `fee` is what a segment counts for, in units of error.
     """
     s.totals[WORK] = 0
     while s.totals[WORK] < work_ns:
@@ -372,6 +470,7 @@ def anneal(
         look = min(work_ns, s.totals[WORK] + 5000 + 10 * s.totals[COUNT] * s.edges.shape[2])  # at the best
         while s.totals[WORK] < look:
             s.totals[WORK] += _MOVE_NS
+            s.totals[STAGED] = 0
             allowance = temperature * _EXPONENTIAL[_below(s, _wide(_DRAWS))]
             count, kind = s.totals[COUNT], _below(s, _wide(256))
             k, other = _below(s, count), _below(s, count)
@@ -395,11 +494,11 @@ def anneal(
             elif allowance > fee and _has_room(s, limits):
                 _split(s, limits, k)
         now, record = s.totals, best.totals
-        if (now[CHANGE], now[COUNT], now[TIME]) < (record[CHANGE], record[COUNT], record[TIME]):
+        if (s.errors[ERROR], now[COUNT], now[TIME]) < (best.errors[ERROR], record[COUNT], record[TIME]):
             for k in range(now[COUNT]):
                 first, end = min(s.tops[k], best.tops[k]), max(s.ends[k], best.ends[k])
                 best.weights[k], best.tops[k], best.ends[k] = s.weights[k], s.tops[k], s.ends[k]
                 for row in range(first, end):
                     best.edges[k, LEFT, row] = s.edges[k, LEFT, row]
                     best.edges[k, RIGHT, row] = s.edges[k, RIGHT, row]
-            record[CHANGE], record[COUNT], record[TIME] = now[CHANGE], now[COUNT], now[TIME]
+            best.errors[ERROR], record[COUNT], record[TIME] = s.errors[ERROR], now[COUNT], now[TIME]

@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from mlcseg_gui.core.constraints import Constraints
-from mlcseg_gui.core.errors import Stopped
+from mlcseg_gui.core.errors import InputError, Stopped
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.optimize import automaton, simplex
 from mlcseg_gui.core.optimize.best_segment import BestSegments
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.fitting import fitted
+from mlcseg_gui.core.optimize.goal import Goal
 from mlcseg_gui.core.optimize.lanes import ROUND_US, Effort, Standing, finish
 from mlcseg_gui.core.optimize.master import Master
 from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, PlanArrays, check_budget
 from mlcseg_gui.core.optimize.record import Record, until_stopped
 from mlcseg_gui.core.optimize.search import default_work, search
-from mlcseg_gui.core.options import Budget, Options
+from mlcseg_gui.core.options import DOSE, Budget, Options
 from mlcseg_gui.core.paper import pipeline as paper_method
 from mlcseg_gui.core.result import Result
-from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import is_legal
 
 _REPORT_SECONDS = 0.05
@@ -40,12 +42,67 @@ def run(field: Field, constraints: Constraints, options: Options, monitor: Monit
     >>> result.steps[6].total_change, result.total_change, result.optimal
     (3, 2, True)
     """
-    return _optimize(field, constraints, None, options, monitor)
+    _checked(options, field)
+    warm_up()
+    started = time.monotonic()
+    before = min(0.5, field.matrix.size / 50_000)  # the paper's share of the progress bar
+    paper = paper_method.run(field, constraints, options, _part(monitor, 0, before))
+    if options.time_limit is not None:
+        options = replace(options, time_limit=max(1e-9, options.time_limit - (time.monotonic() - started)))
+    return improve(paper, options, _part(monitor, before, 1))
+
+
+def improve(
+    paper: Result,
+    options: Options,
+    monitor: Monitor = SILENT,
+    *,
+    starts: Iterable[Result] = (),
+    effort: float = 1.0,
+    prove: bool = True,
+) -> Result:
+    """Add the search to the paper's result, which may come without its history.
+
+    What is legal and within the budget of each of the `starts` is a plan to beat, and the search begins at
+    the best of them. One for the same problem also hands on its bound. Without a time limit the search does
+    `effort` times the default work. Without `prove` all of that goes into the plan, and none into the bound.
+    """
+    field, options = paper.field, _checked(options, paper.field)
+    warm_up()
+    deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
+    limits, goal = Limits.of(paper.constraints, options.budget), Goal.of_change(field.matrix)
+    if options.objective == DOSE and options.kernel:
+        goal = Goal.of_dose(field, options.kernel)
+
+    def usable(result: Result) -> PlanArrays:
+        legal = (s for s in until_stopped(result.segments, monitor) if is_legal(s, paper.constraints))
+        return fitted(PlanArrays.of_segments(goal, legal), limits)
+
+    standing = Standing(PlanArrays.of_segments(goal, ()), paper.lower_bound or 0, "rows")
+    standing, plans = standing.with_plan(usable(paper)), []
+    for start in starts:
+        if start.field.shape == field.shape:
+            plans.append(usable(start))
+            standing = standing.with_plan(plans[-1])
+        if start.lower_bound and start.bound_kind and _bounds(start, paper, options.budget):
+            standing = standing.with_bound(start.lower_bound, start.bound_kind)
+    first = min(plans, key=lambda plan: plan.score, default=standing.plan)
+    reporter = _Reporter(Record(paper, options, monitor), monitor)
+    reporter.record.note(standing)
+    work = Effort(max(1.0, effort * default_work(field.matrix)), deadline)
+    with suppress(Stopped):
+        reporter.record.note(
+            search(standing, first, limits, options.seed, work, monitor, reporter, proving=prove)
+        )
+    reporter.tell()
+    monitor.progress(1.0)
+    return reporter.record.result
 
 
 def continue_from(result: Result, options: Options, monitor: Monitor = SILENT) -> Result:
     """Like `run`, but start from the legal segments of the result's plan, as far as the budget allows."""
-    return _optimize(result.field, result.constraints, result.segments, options, monitor)
+    paper = paper_method.run(result.field, result.constraints, options, Monitor(monitor.should_stop))
+    return improve(paper, options, monitor, starts=[result])
 
 
 @cache
@@ -53,7 +110,11 @@ def warm_up() -> None:
     """Compile the kernels, or load them from the cache, by running each once."""
     target, random = np.ones((1, 1), dtype=np.int64), np.random.default_rng(0)
     limits = Limits.of(Constraints(1, 1, 1, 1, 1), Budget())
-    finish(Chain(fitted(PlanArrays.of_segments(target, ()), limits), limits, random).cool(1, 1.0, 1.0))
+    finish(
+        Chain(fitted(PlanArrays.of_segments(Goal.of_change(target), ()), limits), limits, random).cool(
+            1, 1.0, 1.0
+        )
+    )
     built = finish(automaton.build(1, limits, 0, UNLIMITED))
     assert built is not None
     pricing, master = BestSegments(built, (1, 1)), Master(target, UNLIMITED, random)
@@ -63,46 +124,25 @@ def warm_up() -> None:
     simplex.invert(simplex.Program.empty(1, 0, 1), 1, 1)
 
 
-def first_standing(paper: Result, limits: Limits, monitor: Monitor) -> Standing:
-    """Return the better of the paper's plan, cut down to the budget, and the empty one."""
-    standing = Standing(PlanArrays.of_segments(paper.field.matrix, ()), paper.lower_bound or 0, "rows")
-    return standing.with_plan(_legal_part(paper.segments, paper, limits, monitor))
-
-
-def _legal_part(segments: Sequence[Segment], paper: Result, limits: Limits, monitor: Monitor) -> PlanArrays:
-    legal = (segment for segment in until_stopped(segments, monitor) if is_legal(segment, paper.constraints))
-    return fitted(PlanArrays.of_segments(paper.field.matrix, legal), limits)
-
-
-def _optimize(
-    field: Field,
-    constraints: Constraints,
-    given: Sequence[Segment] | None,
-    options: Options,
-    monitor: Monitor,
-) -> Result:
+def _checked(options: Options, field: Field) -> Options:
+    """Raise InputError if no search can follow the options. Else return them with the budget in force."""
     check_budget(options.budget, field.shape)
-    warm_up()
-    deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
-    before = min(0.5, field.matrix.size / 50_000)  # the paper's share of the progress bar
-    paper = paper_method.run(field, constraints, options, _part(monitor, 0, before))
-    limits = Limits.of(constraints, options.budget)
-    standing = first_standing(paper, limits, monitor)
-    start = standing.plan if given is None else _legal_part(given, paper, limits, monitor)
-    standing = standing.with_plan(start)
-    reporter = _Reporter(Record(paper, options.budget, monitor), monitor)
-    reporter.record.note(standing)
-    effort = Effort(default_work(field.matrix), deadline)
-    with suppress(Stopped):
-        standing = search(standing, start, limits, options.seed, effort, _part(monitor, before, 1), reporter)
-        reporter.record.note(standing)
-    reporter.tell()
-    monitor.progress(1.0)
-    return reporter.record.result
+    if options.objective == DOSE and options.kernel is None:
+        raise InputError("Aiming at dose needs a beam model. Choose one, or aim at the total change.")
+    return replace(options, budget=options.budget_for(field))
+
+
+def _bounds(other: Result, paper: Result, budget: Budget) -> bool:
+    """Say whether another result's bound holds for the paper's problem under this budget."""
+    return (
+        np.array_equal(other.field.matrix, paper.field.matrix)
+        and other.constraints == paper.constraints
+        and (budget.max_delivery_time or math.inf) <= (other.budget.max_delivery_time or math.inf)
+    )
 
 
 def _part(monitor: Monitor, start: float, end: float) -> Monitor:
-    return Monitor(monitor.should_stop, lambda share: monitor.progress(start + share * (end - start)))
+    return replace(monitor, progress=lambda share: monitor.progress(start + share * (end - start)))
 
 
 class _Reporter:

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Matrix
+from mlcseg_gui.core.optimize.goal import Goal
 from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.segment import Segment
 
 # Indexed by segment, side and row. A row is open from its LEFT edge up to, but not including, its RIGHT
 # edge. Rows count from 1, between two closed rows that spare the loops a test for the field's border.
 Edges = NDArray[np.int16]
-Score = tuple[int, int, int]  # total change, segments and delivery time: the order of aims
+Score = tuple[float, int, int]  # error, segments and delivery time: the order of aims
 
 LEFT, RIGHT = 0, 1
 CLOSED = 1000  # a closed row has the edges CLOSED and -CLOSED, so closing moves both leaves inward
@@ -96,38 +97,42 @@ def delivered_by(edges: Edges, weights: Matrix, columns: int) -> Matrix:
 class PlanArrays:
     """Segments of different shapes, and what they leave of the target."""
 
-    target: Matrix
+    goal: Goal
     edges: Edges
     weights: Matrix
     residual: Matrix
     score: Score
 
     @classmethod
-    def of(cls, target: Matrix, edges: Edges, weights: Matrix) -> PlanArrays:
+    def of(cls, goal: Goal, edges: Edges, weights: Matrix) -> PlanArrays:
         """Make a plan from copies of the arrays, with equal shapes merged."""
         places: dict[bytes, int] = {}
         first = np.array([places.setdefault(shape.tobytes(), k) for k, shape in enumerate(edges)], dtype=int)
         sums = np.bincount(first, weights, len(edges)).astype(np.int64)
         edges, weights = edges[sums > 0], sums[sums > 0]
-        residual = target - delivered_by(edges, weights, target.shape[1])
-        score = int(np.abs(residual).sum()), len(weights), int(weights.sum())
-        return cls(target, edges, weights, residual, score)
+        residual = goal.target - delivered_by(edges, weights, goal.target.shape[1])
+        score = goal.error(residual), len(weights), int(weights.sum())
+        return cls(goal, edges, weights, residual, score)
 
     @classmethod
-    def of_segments(cls, target: Matrix, segments: Iterable[Segment]) -> PlanArrays:
+    def of_segments(cls, goal: Goal, segments: Iterable[Segment]) -> PlanArrays:
         """Make a plan of connected segments."""
-        shapes, weights = [closed_edges(0, len(target))], []
+        shapes, weights = [closed_edges(0, len(goal.target))], []
         for top, spans, weight in segments:
-            shapes.append(closed_edges(1, len(target)))
+            shapes.append(closed_edges(1, len(goal.target)))
             shapes[-1][0, :, top + 1 : top + 1 + len(spans)] = np.add(spans, (0, 1)).T  # type: ignore[arg-type]
             weights.append(weight)
-        return cls.of(target, np.concatenate(shapes), np.array(weights, dtype=np.int64))
+        return cls.of(goal, np.concatenate(shapes), np.array(weights, dtype=np.int64))
+
+    @property
+    def error(self) -> float:
+        return self.score[0]
 
     @property
     def total_change(self) -> int:
-        return self.score[0]
+        return int(np.abs(self.residual).sum())
 
     @property
     def handling_us(self) -> float:
         """The work of making such a plan and fitting it to the budget."""
-        return 200 + 0.02 * self.edges.size
+        return 200 + 0.02 * self.edges.size + 0.02 * self.goal.down.size

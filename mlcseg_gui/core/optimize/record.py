@@ -11,7 +11,7 @@ from mlcseg_gui.core.methods import OPTIMIZED
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.optimize.lanes import Standing
 from mlcseg_gui.core.optimize.problem import PlanArrays, segments_of
-from mlcseg_gui.core.options import Budget
+from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import OPTIMIZE_STEP, Event, EventKind, Result, Step
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import is_legal
@@ -41,8 +41,9 @@ class _Milestone(NamedTuple):
 class Record:
     """The optimised result so far, which builds on the paper's."""
 
-    def __init__(self, paper: Result, budget: Budget, monitor: Monitor) -> None:
-        self._paper, self._budget, self._monitor = paper, budget, monitor
+    def __init__(self, paper: Result, options: Options, monitor: Monitor) -> None:
+        self._paper, self._budget, self._monitor = paper, options.budget, monitor
+        self._objective = options.objective
         self._milestones = [_Milestone(paper.segments, paper.total_change, Event("improved", 0))]
         self._plan: PlanArrays | None = None
         self.result = paper
@@ -62,6 +63,7 @@ class Record:
             lower_bound=standing.bound,
             bound_kind=standing.bound_kind,
             budget=self._budget,
+            objective=self._objective,
         )
 
     def _add(self, plan: PlanArrays) -> None:
@@ -81,7 +83,7 @@ class Record:
         if len(milestones) > MOST_EVENTS + 1:  # join the two neighbouring improvements that did least
             k = min(
                 range(2, len(milestones) - 1),
-                key=lambda k: milestones[k - 1].total_change - milestones[k + 1].total_change,
+                key=lambda k: abs(milestones[k - 1].total_change - milestones[k + 1].total_change),
             )
             milestones[k : k + 2] = [_reach(milestones[k - 1], "improved", *milestones[k + 1][:2])]
 

@@ -33,7 +33,7 @@ def search(
     """Improve on the standing, annealing first from `start`."""
 
     def second(lane: Lane) -> Iterator[float]:
-        if proving:
+        if proving and not lane.goal.is_dose:
             yield from until(lambda: lane.standing.proved, prove(lane))
         yield from wander(lane, lane.standing.plan)
 

@@ -60,4 +60,4 @@ def merge_closest(plan: PlanArrays, random: np.random.Generator) -> PlanArrays:
     weights = plan.weights.copy()
     weights[taker] += weights[givers[giver]]
     weights[givers[giver]] = 0
-    return PlanArrays.of(plan.target, plan.edges, weights)
+    return PlanArrays.of(plan.goal, plan.edges, weights)

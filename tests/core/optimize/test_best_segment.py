@@ -7,6 +7,7 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.optimize import automaton
 from mlcseg_gui.core.optimize.best_segment import ONE, BestSegments
 from mlcseg_gui.core.optimize.dive import admissible
+from mlcseg_gui.core.optimize.goal import Goal
 from mlcseg_gui.core.optimize.lanes import finish
 from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, PlanArrays, segments_of
 from mlcseg_gui.core.options import Budget
@@ -77,7 +78,7 @@ def test_without_memory_rows_may_lose_touch_and_the_dive_notices():
     assert (
         pricing(shape, limits, memory=0).best(gains)[0] == stairs.area > pricing(shape, limits).best(gains)[0]
     )
-    edges = PlanArrays.of_segments(gains, [stairs, Segment(1, ((0, 2), (0, 2)))]).edges
+    edges = PlanArrays.of_segments(Goal.of_change(gains), [stairs, Segment(1, ((0, 2), (0, 2)))]).edges
     assert admissible(edges, Limits.of(limits, Budget())).tolist() == [False, True]
 
 

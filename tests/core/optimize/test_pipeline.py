@@ -14,7 +14,8 @@ from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.optimize import lanes, pipeline, proving
 from mlcseg_gui.core.optimize.curve import segment_curve
-from mlcseg_gui.core.optimize.pipeline import continue_from
+from mlcseg_gui.core.optimize.goal import Goal
+from mlcseg_gui.core.optimize.pipeline import continue_from, improve
 from mlcseg_gui.core.optimize.problem import PlanArrays
 from mlcseg_gui.core.optimize.record import MOST_EVENTS, Record
 from mlcseg_gui.core.optimize.search import default_work
@@ -184,19 +185,27 @@ def test_enormous_budgets_and_seeds_do_no_harm():
 def test_many_improvements_are_told_as_a_few_events():
     field, constraints = Field.from_values([[40]]), Constraints(1, 1, 1, 1, 1)
     budget = Budget(max_delivery_time=39)
-    record = Record(solve(field, constraints, Options()), budget, SILENT)
+    record = Record(solve(field, constraints, Options()), Options(budget=budget), SILENT)
     for weight in range(1, 40):
         record.note(
-            lanes.Standing(PlanArrays.of_segments(field.matrix, [Segment(0, ((0, 0),), weight)]), 0, "rows")
+            lanes.Standing(
+                PlanArrays.of_segments(Goal.of_change(field.matrix), [Segment(0, ((0, 0),), weight)]),
+                0,
+                "rows",
+            )
         )
     assert_sound(record.result, budget)
     assert len(record.result.steps[-1].events) == MOST_EVENTS
 
 
 def test_an_illegal_plan_is_never_reported():
-    record = Record(solve(NOISE, LIMITS, Options()), Budget(), SILENT)
+    record = Record(solve(NOISE, LIMITS, Options()), Options(), SILENT)
     with pytest.raises(AssertionError, match="illegal"):
-        record.note(lanes.Standing(PlanArrays.of_segments(NOISE.matrix, [Segment(0, ((0, 5),))]), 0, "rows"))
+        record.note(
+            lanes.Standing(
+                PlanArrays.of_segments(Goal.of_change(NOISE.matrix), [Segment(0, ((0, 5),))]), 0, "rows"
+            )
+        )
 
 
 def edited(segments):
@@ -217,6 +226,27 @@ def test_continuing_from_an_illegal_plan_gives_a_legal_one_within_the_budget():
         Segment(0, ((0, 8),) * 8, 900),
     ]
     assert_sound(continue_from(edited(illegal), Options(budget=THREE)), THREE)
+
+
+def test_improving_takes_the_papers_plan_as_given(monkeypatch):
+    paper, whole = solve(NOISE, LIMITS, Options()), optimize(budget=THREE)
+    monkeypatch.delattr(pipeline, "paper_method")
+    assert improve(paper, Options(budget=THREE)) == whole
+    assert improve(paper.without_history(), Options(budget=THREE)).steps[-1] == whole.steps[-1]
+
+
+def test_a_start_hands_on_its_bound_only_where_that_holds():
+    def bound(start, constraints=LIMITS, field=NOISE, **budget):
+        paper = solve(field, constraints, Options())
+        result = improve(paper, Options(budget=Budget(**budget)), starts=[start], effort=0.01, prove=False)
+        return None if result.lower_bound == paper.lower_bound else result.lower_bound
+
+    hurried = optimize(budget=Budget(max_delivery_time=4))
+    assert bound(hurried, max_delivery_time=3) == bound(hurried, max_delivery_time=4) == hurried.lower_bound
+    assert bound(hurried, max_delivery_time=5) is bound(hurried) is None
+    assert bound(hurried, Constraints.for_shape(NOISE.shape, "221"), max_delivery_time=4) is None
+    assert bound(hurried, field=Field.from_values(NOISE.matrix // 2), max_delivery_time=4) is None
+    assert bound(hurried, field=Field.from_values(NOISE.matrix[1:]), max_delivery_time=4) is None
 
 
 def test_the_curve_never_rises_and_ends_at_the_bound():
