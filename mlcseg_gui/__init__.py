@@ -3,7 +3,7 @@
 The names below are the whole public API; docs/library.md describes them.
 """
 
-from mlcseg_gui.api import audit, read_field, segment
+from mlcseg_gui.api import audit, beam_model, dose, read_field, segment
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.errors import InputError, Stopped
 from mlcseg_gui.core.field import Field
@@ -21,6 +21,8 @@ __all__ = [
     "Stopped",
     "__version__",
     "audit",
+    "beam_model",
+    "dose",
     "read_field",
     "segment",
     "violations",

@@ -5,16 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.dose.exposure import Exposure
+from mlcseg_gui.core.dose.model import BeamModel
+from mlcseg_gui.core.dose.phantom import aimed, needed_phantom
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import OPTIMIZED, method_named, solve
 from mlcseg_gui.core.monitor import SILENT, Monitor
-from mlcseg_gui.core.options import Budget, Options
+from mlcseg_gui.core.options import DOSE, TOTAL_CHANGE, Budget, Options
 from mlcseg_gui.core.resolve import as_stored, resolve
 from mlcseg_gui.core.result import Result
 
@@ -56,7 +62,10 @@ def segment(
     min_size_mm: float | tuple[float, float] | str | None = None,
     min_gap_mm: float | None = None,
     reach_mm: float | str | None = None,
+    beam_model: BeamModel | str | os.PathLike[str] | None = None,
+    depth_mm: float | None = None,
     method: str = "paper",
+    objective: str = TOTAL_CHANGE,
     max_segments: int | None = None,
     max_delivery_time: int | None = None,
     min_weight: int | None = None,
@@ -73,7 +82,8 @@ def segment(
 
     `machine` overrides `constraints`; `setting` and the lengths in mm override both, and `bl` … `f` all of
     these. What none gives is assumed, so as to fit the field. The budgets, `seed`, `time_limit` and
-    `on_improvement` are for `method="optimized"`.
+    `on_improvement` are for `method="optimized"`, and so is `objective="dose"`. With a `beam_model`,
+    `to_dict()` has the dose figures at `depth_mm`.
     `levels`, `leaf_mm` and `bixel_mm` say how an array becomes a field. Once `should_stop` returns true,
     the optimiser returns its best plan so far; where there is no plan yet, Stopped is raised.
     Raises InputError for what cannot be used.
@@ -93,7 +103,8 @@ def segment(
 
     single = {"b_l": bl, "b_r": br, "g1": g1, "g2": g2, "f": f}
     lengths = {"min_size_mm": min_size_mm, "min_gap_mm": min_gap_mm, "reach_mm": reach_mm}
-    given = read_overrides({"machine": machine, "setting": setting, **lengths, **single})
+    water = {"beam_model": beam_model, "depth_mm": depth_mm}
+    given = read_overrides({"machine": machine, "setting": setting, **lengths, **single, **water})
     base = Machine()
     if constraints is not None and machine is None:
         sized = {"g1", "g2", "f"} if min_size_mm is not None else set()
@@ -106,13 +117,77 @@ def segment(
     budget = Budget(max_segments, max_delivery_time, min_weight, min_area)
     if budget != Budget() and not method_named(method).takes_budget:
         raise InputError(f"The method {method!r} cannot keep to a budget. Add method={OPTIMIZED!r}.")
-    _, field, constraints, _ = resolve(field, base, given).strictly()
-    return solve(
-        field,
-        constraints,
-        Options(method, budget, seed, time_limit),
-        Monitor(should_stop or SILENT.should_stop, improved=on_improvement or SILENT.improved),
+    options = Options(method, budget, seed, time_limit, objective)
+    if objective == DOSE and not method_named(method).takes_budget:
+        raise InputError(f"The method {method!r} cannot aim at dose. Add method={OPTIMIZED!r}.")
+    used, field, constraints, _ = resolve(field, base, given).strictly()
+    if objective == DOSE or used.asks_for_dose:
+        needed_phantom(field, used)
+    report = on_improvement or SILENT.improved
+    monitor = Monitor(should_stop or SILENT.should_stop, improved=lambda better: report(better.under(used)))
+    return solve(field, constraints, aimed(options, field, used), monitor).under(used)
+
+
+def beam_model(name: str | os.PathLike[str]) -> BeamModel:
+    """Return a built-in beam model, such as "12MeV", "12MeV-ssd1100" or "6MV", or one from `mlcseg fit-beam`.
+
+    Raises InputError, which lists the known names or says what is wrong with the file.
+    """
+    from mlcseg_gui.files.beam_models import find_beam_model
+
+    return find_beam_model(name)
+
+
+def dose(
+    subject: Result | Field | Evaluation,
+    model: BeamModel | str | os.PathLike[str],
+    x_mm: ArrayLike,
+    y_mm: ArrayLike,
+    depth_mm: ArrayLike | None = None,
+) -> Floats:
+    """Return the dose in a water phantom, indexed by depth, y and x. The depth is the model's by default.
+
+    A result gives what it delivers, a field what it desires, and one of `audit`'s checks what the plan's own
+    apertures deliver, with their meterset as the weights. x and y are projected to the isocentre plane. The
+    unit is the highest dose on the axis of a 100 × 100 mm opening at weight 1.
+
+    >>> square = Field.from_values([[1]], leaf_mm=30, bixel_mm=30)
+    >>> dose(square, "12MeV", x_mm=[0, 15], y_mm=[0], depth_mm=[29]).round(1).tolist()
+    [[[0.9, 0.5]]]
+    """
+    from mlcseg_gui.files.beam_models import find_beam_model
+
+    beam = find_beam_model(model)
+    x, y = _lengths("x_mm", x_mm), _lengths("y_mm", y_mm)
+    depths = _lengths("depth_mm", beam.depth_mm if depth_mm is None else depth_mm).tolist()
+    for depth in depths:
+        beam.check_depth(depth, beam.deepest_mm)
+    exposure = _exposure(subject)
+    planes = np.array([exposure.plane(beam, x, y, depth) for depth in depths])
+    return planes.reshape(len(depths), len(y), len(x)).clip(min=0)  # rounding leaves traces below 0
+
+
+def _exposure(subject: object) -> Exposure:
+    match subject:
+        case Field():
+            return Exposure.of_matrix(subject, subject.matrix)
+        case Result():
+            return Exposure.of_matrix(subject.field, subject.delivered)
+        case Evaluation(subject=Beam() as beam):
+            return Exposure.of_beam(beam)
+    raise InputError(
+        "dose takes a result, a field or a check from audit. Make a field with Field.from_values."
     )
+
+
+def _lengths(name: str, values: ArrayLike) -> Floats:
+    try:
+        lengths = np.atleast_1d(np.asarray(values, np.float64))
+    except (TypeError, ValueError):
+        lengths = np.full(1, np.nan)
+    if lengths.ndim != 1 or not np.isfinite(lengths).all():
+        raise InputError(f"{name} must be a finite number or a list of them, in mm.")
+    return lengths
 
 
 def audit(
@@ -130,6 +205,8 @@ def audit(
     f: int | None = None,
     beam: int | None = None,
     bixel_mm: float | None = None,
+    beam_model: BeamModel | str | os.PathLike[str] | None = None,
+    depth_mm: float | None = None,
 ) -> list[Evaluation]:
     """Judge the apertures of an RT Plan, or of a workspace that holds one, in mm.
 
@@ -142,7 +219,9 @@ def audit(
 
     single = {"b_l": bl, "b_r": br, "g1": g1, "g2": g2, "f": f}
     lengths = {"min_size_mm": min_size_mm, "min_gap_mm": min_gap_mm, "reach_mm": reach_mm}
-    check_possible(given := read_overrides({"machine": machine, "setting": setting, **lengths, **single}))
+    water = {"beam_model": beam_model, "depth_mm": depth_mm}
+    given = read_overrides({"machine": machine, "setting": setting, **lengths, **single, **water})
+    check_possible(given)
     plan, stored = audited_plan(open_source(path))
     plan = chosen_beams(plan, beam)
     return [audit_beam(plan, key, stored, given, bixel_mm) for key in plan.beams]

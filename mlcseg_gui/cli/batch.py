@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from mlcseg_gui.cli.options import Arguments
 from mlcseg_gui.cli.terminal import complain_of, note, plan_title, progress_bar
+from mlcseg_gui.core.dose.phantom import aimed, needed_phantom
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import METHODS, solve
-from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.options import DOSE, Options
 from mlcseg_gui.core.resolve import Overrides, Resolved, leaf_remark, resolve, size_remark
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.csv_tables import Failure
@@ -93,16 +94,25 @@ class Batch:
         beam = (stored.plan, stored.beam) if stored else (source.plan, entry.key if source.plan else None)
         if stored is not None and stored.result is not None and arguments.changes_nothing:
             note(f"{subject}: shown as it was stored.")
+            kept, given = stored.machine, arguments.limits[0]
+            if given != Overrides():
+                kept = given.with_dose(stored.machine_for(stored.field, Machine()))
+                needed_phantom(stored.field, kept)
             yield Solved(
-                Outgoing(stored.result, *beam, stored.options, stored.machine, label),
+                Outgoing(stored.result.under(kept), *beam, stored.options, kept, label),
                 stored.constraints.setting,
             )
             return
         field = source.field(entry, arguments.sampling, arguments.limits[0].machine or Machine())
         machine = Machine() if stored is None else stored.machine_for(field, Machine())
-        for text in _remarks(resolve(field, machine, arguments.limits[0]), arguments.limits[0]):
+        first = resolve(field, machine, arguments.limits[0])
+        for text in _remarks(first, arguments.limits[0]):
             note(f"{subject}: {text}")
         options = arguments.options_over(Options() if stored is None else stored.options)
+        aims_at_dose = options.objective == DOSE and METHODS[options.method].takes_budget
+        dosed = aims_at_dose or first.machine.asks_for_dose
+        if dosed and (phantom := needed_phantom(field, first.machine)).assumed:
+            note(f"{subject}: {phantom.sentence}")
         asked = arguments.options or Options()
         if (asked.seed or asked.time_limit) and not (
             METHODS[options.method].takes_budget or self._told_of_seed
@@ -114,7 +124,8 @@ class Batch:
             try:
                 resolved = resolve(field, machine, limits).strictly()
                 with progress_bar(f"{field.name} at {resolved.constraints.setting}") as monitor:
-                    result = solve(resolved.field, resolved.constraints, options, monitor)
+                    aim = aimed(options, resolved.field, resolved.machine)
+                    result = solve(resolved.field, resolved.constraints, aim, monitor).under(resolved.machine)
             except InputError as error:
                 reason = self._report(subject if setting is None else f"{subject}, setting {setting}", error)
                 yield Failure(field.name, setting or "", reason)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import click
@@ -11,6 +12,7 @@ import click
 from mlcseg_gui.cli.batch import BatchLine, Solved
 from mlcseg_gui.cli.table import cell, compact, print_table
 from mlcseg_gui.cli.terminal import printable
+from mlcseg_gui.core.check.evaluation import dose_check
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.study import COUNTED, Outline, Summary, summarise
 
@@ -23,6 +25,7 @@ class Group(NamedTuple):
     name: str
     fields: str
     summary: Summary
+    dose_error: float | None
 
 
 def print_means(lines: Sequence[BatchLine]) -> None:
@@ -32,7 +35,15 @@ def print_means(lines: Sequence[BatchLine]) -> None:
         return
     if len(groups) == 1:
         _print_one(groups[0])
-        return
+    else:
+        _print_several(groups)
+    if means := [
+        f"{MEASURES['dose_error'].text(g.dose_error)} at {g.name}" for g in groups if g.dose_error is not None
+    ]:
+        click.echo(printable(f"Mean dose error in a water phantom: {', '.join(means)}."))
+
+
+def _print_several(groups: Sequence[Group]) -> None:
     click.echo("\nMeans")
     print_table([{"Setting": g.name, "Fields": g.fields, **_means(g.summary.mean)} for g in groups])
     if len({group.summary.best.method for group in groups}) == 1:  # or they would not share their steps
@@ -45,9 +56,12 @@ def print_means(lines: Sequence[BatchLine]) -> None:
 def _groups(lines: Sequence[BatchLine]) -> list[Group]:
     figures: defaultdict[tuple[str, str], list[Outline]] = defaultdict(list)
     failures = Counter(line.setting for line in lines if not isinstance(line, Solved))
+    errors: defaultdict[tuple[str, str], list[float]] = defaultdict(list)
     for line in lines:
         if isinstance(line, Solved):
             figures[line.setting or "", line.result.method].append(Outline.of(line.result))
+            if (check := dose_check(line.result)) and (error := check.value("dose_error")) is not None:
+                errors[line.setting or "", line.result.method].append(error)
     several_methods, groups = len({method for _, method in figures}) > 1, []
     for (asked, method), members in figures.items():
         # Single parameters override the setting, and the default gives way to a small field.
@@ -56,7 +70,8 @@ def _groups(lines: Sequence[BatchLine]) -> list[Group]:
         missing = sum(failures[setting] for setting in {asked, ""})  # a file that was not read has none
         if (summary := summarise(members)) is not None:
             fields = f"{summary.count} of {summary.count + missing}"
-            groups.append(Group(f"{name} {method}" if several_methods else name, fields, summary))
+            mean = fmean(errors[asked, method]) if errors[asked, method] else None
+            groups.append(Group(f"{name} {method}" if several_methods else name, fields, summary, mean))
     return groups
 
 

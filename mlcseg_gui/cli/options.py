@@ -14,7 +14,7 @@ from mlcseg_gui.core.constraints import PAPER_SETTINGS
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.methods import METHODS, OPTIMIZED
-from mlcseg_gui.core.options import Budget, Options
+from mlcseg_gui.core.options import DOSE, OBJECTIVES, TOTAL_CHANGE, Budget, Options
 from mlcseg_gui.core.resolve import Overrides
 from mlcseg_gui.files.overrides import check_possible, read_overrides
 from mlcseg_gui.files.source import Sampling
@@ -53,6 +53,10 @@ machine_options = _together(
     click.option("--min-size-mm", metavar="MM[xMM]", help="The least opening: one size, or width x height."),
     click.option("--min-gap-mm", type=float, metavar="MM", help="The least height of a spur or a notch."),
     click.option("--reach-mm", metavar="MM|none", help="How far a leaf can travel past the central axis."),
+    click.option(
+        "--beam-model", metavar="NAME", help="For dose in water: 12MeV, 6MV, ..., or a model's file."
+    ),
+    click.option("--depth-mm", type=float, metavar="MM", help="The depth at which dose is compared."),
 )
 method_options = _together(
     click.option(
@@ -60,6 +64,12 @@ method_options = _together(
         metavar="NAME",
         type=click.Choice(list(METHODS)),
         help=f"{', '.join(METHODS)}.  [default: paper]",
+    ),
+    click.option(
+        "--objective",
+        metavar="NAME",
+        type=click.Choice(OBJECTIVES),
+        help=f"Optimiser: aim at {' or '.join(OBJECTIVES)}.  [default: {TOTAL_CHANGE}]",
     ),
     _whole("--max-segments", help="Optimiser: the most segments."),
     _whole("--max-delivery-time", help="Optimiser: the greatest sum of weights."),
@@ -90,7 +100,7 @@ class Arguments:
     """What the options ask for. None, or nothing in `choice`, means not given.
 
     `limits` has an entry for each setting. `choice` holds --beam, --sheet and --array, and `method_values`
-    holds --method, --seed and --time-limit.
+    holds --method, --objective, --seed and --time-limit.
     """
 
     limits: tuple[Overrides, ...]
@@ -113,17 +123,22 @@ class Arguments:
         sampling = given("levels", "leaf_mm", "bixel_mm")
         Field.from_values([[0]], **sampling)
         budget = given(*(limit.name for limit in dataclasses.fields(Budget)))
-        method = given("method", "seed", "time_limit")
+        method = given("method", "objective", "seed", "time_limit")
         options = Options(budget=Budget(**budget), **method) if budget or method else None
         if budget and not METHODS[method.get("method", Options().method)].takes_budget:
             flag = "--" + next(iter(budget)).replace("_", "-")
             raise InputError(f"Only the optimiser can keep to {flag}. Use it with --method {OPTIMIZED}.")
+        if options and options.objective == DOSE and not METHODS[options.method].takes_budget:
+            raise InputError(
+                f"Only the optimiser can aim at dose. Use --objective with --method {OPTIMIZED}."
+            )
         return cls(limits, options, Sampling(**sampling), given("beam", "sheet", "array"), method)
 
     @property
     def changes_nothing(self) -> bool:
-        """Whether a stored result answers these arguments as it is."""
-        return self.limits == (Overrides(),) and not self.options and self.sampling == Sampling()
+        """Whether a stored result answers these arguments as it is. Its dose may be another beam's."""
+        limits = [each.without_dose for each in self.limits]
+        return limits == [Overrides()] and not self.options and self.sampling == Sampling()
 
     def options_over(self, stored: Options) -> Options:
         """Return the options, where --seed or --time-limit alone keeps a stored method and its budget."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import click
 from rich import box
@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mlcseg_gui.cli.terminal import printable
+from mlcseg_gui.core.check.evaluation import Evaluation, dose_check
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.result import Result
@@ -23,15 +24,30 @@ from mlcseg_gui.files.csv_tables import Failure
 
 NARROWEST_NAME = 10
 COLUMN_GAP = 2
+DOSE_COLUMNS = {
+    "dose_error": "Dose error",
+    "dose_gamma_pass_rate": "Gamma",
+    "weakest_output": "Least output",
+    "shallowest_r90_mm": "Least R90 mm",
+    "leaf_sensitivity": "Leaf 1 mm",
+}
 
 
 def print_results(lines: Sequence[Result | Failure]) -> None:
     """Print a row for each line, of which at least one is a result. A failure's reason was told before."""
     results = [line for line in lines if isinstance(line, Result)]
     methods = dict.fromkeys(result.method for result in results)
-    failed = dict.fromkeys(_cells(results[0]), "-") | {"Total change": "failed"}
+    checks = {id(result): check for result in results if (check := dose_check(result))}
+    shown = [key for key in DOSE_COLUMNS if any(check.value(key) is not None for check in checks.values())]
+
+    def cells(result: Result) -> dict[str, str]:
+        check = checks.get(id(result))
+        dose = {DOSE_COLUMNS[key]: compact(check.text(key, unit=False)) if check else "-" for key in shown}
+        return _cells(result) | dose
+
+    failed = dict.fromkeys(cells(results[0]), "-") | {"Total change": "failed"}
     rows = [
-        _cells(line)
+        cells(line)
         if isinstance(line, Result)
         else failed | {"Field": line.name, "Setting": line.setting or "-"}
         for line in lines
@@ -45,9 +61,15 @@ def print_results(lines: Sequence[Result | Failure]) -> None:
     if len(methods) == 1:
         method = results[0].method
         click.echo(f"Method: {MAKERS[method].label}")
+    print_phantoms(checks.values())
     for result in results:
         for remark in _remarks(result):
             click.echo(printable(f"{result.field.name} at {result.constraints.setting}: {remark}"))
+
+
+def print_phantoms(checks: Iterable[Evaluation]) -> None:
+    for sentence in dict.fromkeys(check.phantom.sentence for check in checks if check.phantom):
+        click.echo(printable(sentence))
 
 
 def print_table(rows: Sequence[dict[str, str]]) -> None:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mlcseg_gui.core.check.measures import TOLERATED
 from mlcseg_gui.core.check.tolerances import Tolerances
 from mlcseg_gui.core.dose.model import DEEPEST_MM, BeamModel
 from mlcseg_gui.core.errors import InputError, number_between
@@ -72,6 +73,13 @@ class Machine:
     def has_limits(self) -> bool:
         """Whether the user has chosen any limit on an aperture's shape. Without one there is no verdict."""
         return self.has_sizes or any(getattr(self, name) not in (None, NO_LIMIT) for name in REACHES.values())
+
+    @property
+    def asks_for_dose(self) -> bool:
+        """Whether the user has chosen anything about dose. Until then, what scripts read has none."""
+        tolerated = (TOLERATED.get(name) for name, _ in self.tolerances.chosen)
+        chosen = self.beam_model is not None or self.depth_mm is not None
+        return chosen or any(measure and measure.of_dose for measure in tolerated)
 
     @property
     def title(self) -> str:

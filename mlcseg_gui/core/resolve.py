@@ -16,6 +16,7 @@ import numpy as np
 
 from mlcseg_gui.core.constraints import PARAMETERS, Constraints, parse_setting
 from mlcseg_gui.core.delivery import TOLERANCE_MM
+from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.errors import InputError, number_between, whole_number
 from mlcseg_gui.core.field import DEFAULT_BIXEL_MM, LARGEST_BIXEL_MM, MAX_SIDE, Field
 from mlcseg_gui.core.machine import LIMITS, NO_LIMIT, REACHES, SIZES, Machine
@@ -35,10 +36,13 @@ class Overrides:
     min_gap_mm: float | None = None
     reach_mm: float | None = None
     parameters: Mapping[str, int] = dataclasses.field(default_factory=dict)
+    beam_model: BeamModel | None = None
+    depth_mm: float | None = None
 
     def __post_init__(self) -> None:
         if self.setting is not None and self.min_size_mm is not None:
             raise InputError("A setting and a minimum size in mm both give g1 and f. Give one of them.")
+        self.with_dose(self.machine or Machine())
         for name, value in self.parameters.items():
             whole_number(name, value, 1)
         lengths: list[tuple[str, float | None]] = [("min_size_mm", size) for size in self.min_size_mm or ()]
@@ -48,6 +52,16 @@ class Overrides:
         for name, length in lengths:
             if length is not None:
                 number_between(name, length, 0, LARGEST_BIXEL_MM)
+
+    def with_dose(self, machine: Machine) -> Machine:
+        """Return the machine with the beam model and depth given. Another model drops the old depth."""
+        if self.beam_model not in (None, machine.beam_model):
+            return machine.with_values(beam_model=self.beam_model, depth_mm=self.depth_mm)
+        return machine if self.depth_mm is None else machine.with_values(depth_mm=self.depth_mm)
+
+    @property
+    def without_dose(self) -> Overrides:
+        return replace(self, beam_model=None, depth_mm=None)
 
     @property
     def in_bixels(self) -> dict[str, int]:
@@ -96,7 +110,7 @@ def resolve(field: Field, machine: Machine, given: Overrides | None = None) -> R
     """
     if given is None:
         return _on_field(machine, field)
-    machine = given.machine or machine
+    machine = given.with_dose(given.machine or machine)
     if given.reach_mm is not None:
         machine = machine.with_values(**dict.fromkeys(REACHES.values(), given.reach_mm))
     _, field, usual, _ = _on_field(machine, field)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -11,7 +12,8 @@ import numpy as np
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field, Matrix
-from mlcseg_gui.core.options import TOTAL_CHANGE, Budget
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.options import DOSE, TOTAL_CHANGE, Budget
 from mlcseg_gui.core.segment import Segment, deliver, merge_equal
 from mlcseg_gui.core.validator import is_legal
 from mlcseg_gui.core.version import __version__
@@ -105,6 +107,7 @@ class Result:
 
     No legal plan within the budget's delivery time has a total change below `lower_bound`. `bound_kind`
     says how that was proved: "rows" row by row, or "columns" by column generation.
+    With a `dose_machine`, what is written of the result has its dose figures under that machine.
     """
 
     field: Field
@@ -115,6 +118,7 @@ class Result:
     bound_kind: Literal["rows", "columns"] | None = None
     budget: Budget = Budget()  # noqa: RUF009 (immutable)
     objective: str = TOTAL_CHANGE
+    dose_machine: Machine | None = dataclasses.field(default=None, compare=False, repr=False)
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -153,12 +157,20 @@ class Result:
         """Whether the plan is legal and meets the lower bound, which says nothing about another objective."""
         return self.objective == TOTAL_CHANGE and self.total_change == self.lower_bound and self.legal
 
+    def under(self, machine: Machine | None) -> Result:
+        """Return the result for writing, with dose figures if the machine or the objective asks for them."""
+        asked = machine is not None and (machine.asks_for_dose or self.objective == DOSE)
+        return replace(self, dose_machine=machine if asked else None)
+
     def without_history(self) -> Result:
         """Return the plan alone. The earlier steps and the events are most of what a result costs to send."""
         return replace(self, steps=(replace(self.steps[-1], events=()),))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the format of docs/formats.md, ready for `json.dumps`."""
+        from mlcseg_gui.core.check.evaluation import dose_check  # both import this module
+        from mlcseg_gui.core.check.record import dose_record
+
         field = self.field
         return {
             "format": RESULT_FORMAT,
@@ -166,6 +178,7 @@ class Result:
             "program": __version__,
             "name": field.name,
             "method": self.method,
+            **({"objective": self.objective} if self.objective != TOTAL_CHANGE else {}),
             "matrix": field.matrix.tolist(),
             "x_edges_mm": list(field.x_edges_mm),
             "y_edges_mm": list(field.y_edges_mm),
@@ -179,4 +192,5 @@ class Result:
             "lower_bound": self.lower_bound,
             "bound_kind": self.bound_kind,
             "steps": [{"name": step.name, "total_change": step.total_change} for step in self.steps],
+            **(dose_record(check) if (check := dose_check(self)) else {}),
         }

@@ -167,5 +167,5 @@ def sample_text(name: str) -> str:
 
 @cache
 def sample_checksum(name: str) -> str:
-    """Tell a sample from a user's file of the same name, also once it has been painted or stored."""
+    """Tell a sample from a user's file of the same name."""
     return hashlib.sha256(sample_text(name).encode()).hexdigest()

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mlcseg_gui.core.check.evaluation import dose_check
+from mlcseg_gui.core.check.measures import DOSE_FIGURES
 from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.dose.phantom import Phantom
 from mlcseg_gui.core.leaves import leaf_edges
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.validator import RULES, violations
@@ -22,6 +26,7 @@ FIGURE_COLUMNS = (
     *("name", "method", "setting", *PARAMETERS, "rows", "columns", "field_sum", "total_change"),
     *("relative_change", "segments", "delivery_time", "lower_bound", "legal", "illegal_segments"),
 )
+PHANTOM_COLUMNS = ("beam_model", "beam_model_assumed", "depth_in_water_mm")
 
 # A spreadsheet that expects another separator starts a cell after a semicolon, a tab or a line end too.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
@@ -38,18 +43,25 @@ class Failure:
 
 def leaves_csv(result: Result) -> bytes:
     """Return a line for each segment and leaf pair, with closed pairs where both leaves can reach."""
-    return _table(LEAF_COLUMNS, _leaf_lines(result))
+    dose = ("output", "r90_mm", *PHANTOM_COLUMNS) if dose_check(result) else ()
+    return _table((*LEAF_COLUMNS, *dose), _leaf_lines(result))
 
 
 def figures_csv(lines: Sequence[Result | Failure]) -> bytes:
     """Return a line of figures for each result, and the reason in the place of each failure."""
     results = [line for line in lines if isinstance(line, Result)]
     steps = dict.fromkeys(f"tc_{step.name}" for result in results for step in result.steps)
-    return _table((*FIGURE_COLUMNS, *steps, "error"), map(_figures, lines))
+    dose = (*DOSE_FIGURES, *PHANTOM_COLUMNS) if any(map(dose_check, results)) else ()
+    return _table((*FIGURE_COLUMNS, *steps, *dose, "error"), map(_figures, lines))
+
+
+def phantom_cells(phantom: Phantom) -> dict[str, Any]:
+    values = _text(phantom.model.name), _yes(bool(phantom.assumed)), _number(phantom.depth_mm)
+    return dict(zip(PHANTOM_COLUMNS, values, strict=True))
 
 
 def _leaf_lines(result: Result) -> Iterator[dict[str, Any]]:
-    field = result.field
+    field, check = result.field, dose_check(result)
     x_mm, y_mm = ([_number(edge) for edge in edges] for edges in (field.x_edges_mm, field.y_edges_mm))
     for number, segment in enumerate(result.segments, 1):
         broken = {violation.rule for violation in violations(segment, result.constraints)}
@@ -60,6 +72,9 @@ def _leaf_lines(result: Result) -> Iterator[dict[str, Any]]:
             "legal": _yes(not broken),
             "broken_rules": " ".join(rule for rule in RULES if rule in broken),
         }
+        if check and check.phantom:
+            shared |= {key: _known(check.per_aperture(key)[number - 1]) for key in ("output", "r90_mm")}
+            shared |= phantom_cells(check.phantom)
         for row, (left, right) in enumerate(leaf_edges(segment, result.constraints, field.shape).tolist()):
             yield shared | {
                 "row": row + 1,
@@ -74,7 +89,10 @@ def _leaf_lines(result: Result) -> Iterator[dict[str, Any]]:
 def _figures(line: Result | Failure) -> dict[str, Any]:
     if isinstance(line, Failure):
         return {"name": _text(line.name), "setting": _text(line.setting), "error": _text(line.reason)}
-    return {
+    dose = {}
+    if (check := dose_check(line)) and check.phantom:
+        dose = {key: _known(check.value(key)) for key in DOSE_FIGURES} | phantom_cells(check.phantom)
+    return dose | {
         "name": _text(line.field.name),
         "method": line.method,
         "setting": line.constraints.setting,
@@ -108,6 +126,10 @@ def _text(text: str) -> str:
 
 def _number(value: float) -> str:
     return f"{round(value, 9) + 0.0:.10g}"  # adding 0.0 turns −0 into 0
+
+
+def _known(value: float | None) -> str | None:
+    return None if value is None or math.isnan(value) else _number(value)
 
 
 def _yes(truth: bool) -> str:

@@ -11,11 +11,12 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_SIDE
 from mlcseg_gui.core.machine import NO_LIMIT
 from mlcseg_gui.core.resolve import Overrides
+from mlcseg_gui.files.beam_models import find_beam_model
 from mlcseg_gui.files.machines import find_machine
 
 
 def read_overrides(values: Mapping[str, Any]) -> Overrides:
-    """Take machine, setting, min_size_mm, min_gap_mm, reach_mm and b_l … f. None is not given."""
+    """Take machine, setting, min_size_mm, min_gap_mm, reach_mm, b_l … f, beam_model and depth_mm, or None."""
     machine, setting = values.get("machine"), values.get("setting")
     if setting is not None:
         parse_setting(setting)
@@ -26,6 +27,8 @@ def read_overrides(values: Mapping[str, Any]) -> Overrides:
         values.get("min_gap_mm"),
         _reach(values.get("reach_mm")),
         {name: values[name] for name in PARAMETERS if values.get(name) is not None},
+        None if values.get("beam_model") is None else find_beam_model(values["beam_model"]),
+        values.get("depth_mm"),
     )
 
 

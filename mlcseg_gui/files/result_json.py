@@ -7,9 +7,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from mlcseg_gui.core.dose.built_in import built_in_model
+from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS, METHODS
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import as_stored
 from mlcseg_gui.core.result import (
     RESULT_FORMAT,
     RESULT_VERSION,
@@ -26,6 +30,7 @@ from mlcseg_gui.files.stored.documents import (
     check_version,
     documents,
     has_too_many_parts,
+    real,
     typed,
     whole,
 )
@@ -48,8 +53,10 @@ def reopens(data: bytes) -> bool:
 
 def workspace_of(result: Result) -> Workspace:
     """Return the workspace that shows a result, with the options that the result records."""
-    options = Options(result.method if result.method in METHODS else Options().method, result.budget)
-    return Workspace(result.field, result.constraints, options, result)
+    method = result.method if result.method in METHODS else Options().method
+    machine = result.dose_machine and as_stored(result.dose_machine, result.field, result.constraints)
+    options = Options(method, result.budget, objective=result.objective)
+    return Workspace(result.field, result.constraints, options, result, machine=machine)
 
 
 def read(data: bytes, origin: FileStamp) -> Source:
@@ -77,7 +84,18 @@ def _result(document: Any, origin: FileStamp) -> Result:
         raise Inconsistent(f"delivery_time is not {result.delivery_time}, the sum of the weights")
     if typed(document.get("legal", False), "legal", bool) and not result.legal:
         raise Inconsistent("it calls the plan legal, but a segment breaks the constraints")
-    return result
+    return result.under(None if document.get("dose") is None else _dose_machine(document["dose"]))
+
+
+def _dose_machine(value: Any) -> Machine:
+    """Take the model and the depth. The figures are worked out again."""
+    dose = typed(value, "dose", dict)
+    name, depth_mm = typed(dose.get("model"), "model", str), real(dose.get("depth_mm"), "depth_mm", 0)
+    try:
+        model = BeamModel.from_dict(dose["beam_model"]) if "beam_model" in dose else built_in_model(name)
+        return Machine(beam_model=model, depth_mm=depth_mm)
+    except InputError as error:
+        raise Inconsistent(f"its dose cannot be read ({str(error).rstrip('.')})") from None
 
 
 def _segment(value: Any, shape: tuple[int, int]) -> Segment:

@@ -179,6 +179,7 @@ def _result_dict(result: Result, fields: dict[Field, int]) -> dict[str, Any]:
         "constraints": result.constraints.to_dict(),
         "method": result.method,
         "budget": asdict(result.budget),
+        "objective": result.objective,
         "lower_bound": result.lower_bound,
         "bound_kind": result.bound_kind,
         "segments": [(segment.weight, segment.top, *segment.spans) for segment in table],
@@ -210,6 +211,7 @@ def _options(value: Any) -> Options:
         parts.read_budget(options.get("budget")),
         options.get("seed", 0),
         None if limit is None else real(limit, "time_limit", 0),
+        parts.read_objective(options),
     )
 
 

@@ -125,7 +125,7 @@ class Document(QObject):
         if result.method in METHODS:
             options = replace(options, method=result.method)
         if MAKERS[result.method].takes_budget:
-            options, follows = replace(options, budget=result.budget), False
+            options, follows = replace(options, budget=result.budget, objective=result.objective), False
         self.selection.choose_step(None)
         state = replace(state, options=options, budget_follows_paper=follows, held=result, start=None)
         self.change("choice of result", state)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.dose.phantom import energy_of
 from mlcseg_gui.core.field import Field, Matrix
 from mlcseg_gui.core.leaves import leaf_edges
 from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
@@ -24,7 +25,7 @@ def painted(field: Field, bixels: Iterable[Bixel], level: int) -> Field:
         matrix[bixel] = level
     if np.array_equal(matrix, field.matrix):
         return field
-    return replace(field, matrix=matrix, checksum=None, rounding_error=0.0)
+    return replace(field, matrix=matrix, checksum=None, rounding_error=0.0, energy=energy_of(field))
 
 
 def with_plan(base: Result, segments: Sequence[Segment], paper: Result | None) -> Result:

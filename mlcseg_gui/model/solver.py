@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from mlcseg_gui.core.dose.phantom import aimed
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.result import Result
@@ -44,13 +45,13 @@ class Solver(QObject):
 
     @property
     def options(self) -> Options:
-        """The state's options, with the segment budget filled in where it follows the paper's count."""
+        """The state's options, with the beam's kernel, and the paper's count where the budget follows it."""
         if (state := self._state) is None:
             return Options()
+        options = aimed(state.options, state.field, state.machine)
         if not state.budget_follows_paper or self.paper is None:
-            return state.options
-        budget = replace(state.options.budget, max_segments=max(1, len(self.paper.segments)))
-        return replace(state.options, budget=budget)
+            return options
+        return replace(options, budget=replace(options.budget, max_segments=max(1, len(self.paper.segments))))
 
     def warm_up(self) -> None:
         """Compile the optimiser in the background, before anyone waits for it."""

@@ -163,7 +163,7 @@ class Storage(QObject):
         if (result := self._document.result) is None:
             self._document.activity.problem.emit("There is no result to export yet.")
         else:
-            self.write(path, jobs.write, Outgoing(result, state.plan, state.beam))
+            self.write(path, jobs.write, Outgoing(result.under(state.machine), state.plan, state.beam))
 
     def write(self, path: Path, job: Callable[..., None], *arguments: Any) -> None:
         """Have `job(monitor, path, *arguments)` write a file. It is never cut short by another."""

@@ -6,6 +6,7 @@ part is worked out when first asked for, so a table of total changes does not pa
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,10 +16,12 @@ from numpy.typing import NDArray
 
 from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.check.comparison import Comparison, compare
-from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES, Measure
 from mlcseg_gui.core.check.rules import Violation, judge_aperture
 from mlcseg_gui.core.check.verdict import Verdict, judge
 from mlcseg_gui.core.delivery import Delivery, Floats, Strips
+from mlcseg_gui.core.dose.apertures import Peaks, peaks
+from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
 from mlcseg_gui.core.field import Field, Matrix
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import SILENT, Monitor
@@ -149,18 +152,33 @@ class Evaluation:
         return f"Aperture {index + 1:,}. {max(self.violations(index), key=lambda v: v.miss_mm).message}"
 
     @cached_property
+    def delivered(self) -> Matrix | None:
+        """A result's levels. A result file does not keep them for the earlier steps."""
+        return None if self.result is None else self.result.steps[-1].delivered(self.field.shape)
+
+    @cached_property
     def residual(self) -> Matrix | None:
-        """Desired minus delivered, in levels. A result file does not keep it for the earlier steps."""
-        delivered = None if self.result is None else self.result.steps[-1].delivered(self.field.shape)
-        return None if delivered is None else self.field.matrix - delivered
+        """Desired minus delivered, in levels."""
+        return None if self.delivered is None else self.field.matrix - self.delivered
+
+    @cached_property
+    def phantom(self) -> Phantom | None:
+        return phantom_for(self.beam if self.result is None else self.field, self.machine)
+
+    @cached_property
+    def peaks(self) -> Peaks | None:
+        return None if self.phantom is None else peaks(self.strips, self.phantom.model, self.phantom.depth_mm)
+
+    def listed(self, measures: Iterable[Measure], *, asked: bool = False) -> list[Measure]:
+        """Leave out those of dose where there is none. Scripts get them only if the user `asked` for dose."""
+        dosed = self.phantom is not None and (self.machine.asks_for_dose or not asked)
+        return [measure for measure in measures if dosed or not measure.of_dose]
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        if self.residual is None:
+        if self.delivered is None:
             return None
-        return compare(
-            self.field, (self.field.matrix - self.residual).astype(np.float64), self.machine.tolerances
-        )
+        return compare(self.field, self.delivered.astype(np.float64), self.machine.tolerances)
 
     def value(self, key: str) -> Any:
         """Return one of MEASURES, or None where it does not apply."""
@@ -210,3 +228,9 @@ class Evaluation:
     def __getstate__(self) -> dict[str, Any]:
         # These can be many times the size of all the rest, and only the measures need them whole.
         return {name: value for name, value in vars(self).items() if name not in ("delivery", "strips")}
+
+
+def dose_check(result: Result) -> Evaluation | None:
+    """Return what gives the dose figures that are written with a result, if it has any."""
+    check = result.dose_machine and Evaluation(result, result.dose_machine)
+    return check if check and check.phantom else None

@@ -13,6 +13,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from mlcseg_gui.core.check import shapes
+from mlcseg_gui.core.dose.apertures import leaf_sensitivity
+from mlcseg_gui.core.dose.exposure import Exposure
+from mlcseg_gui.core.dose.gamma import pass_rate
 from mlcseg_gui.core.words import NO_VALUE, figure, percent
 
 if TYPE_CHECKING:
@@ -35,7 +38,7 @@ class Tolerance(NamedTuple):
 class Measure:
     """`compute` gives None where the measure does not apply. One whose unit is % gives a share from 0 to 1.
 
-    `short` heads a column or a tile, where the label is too long.
+    `short` heads a column or a tile, where the label is too long. A measure `of_dose` needs a beam model.
     """
 
     key: str
@@ -46,6 +49,7 @@ class Measure:
     decimals: int = 0
     short: str = ""
     tolerance: Tolerance | None = None
+    of_dose: bool = False
 
     @property
     def heading(self) -> str:
@@ -94,6 +98,38 @@ def _least(key: str) -> Callable[[Evaluation], Any]:
     return lambda it: float(np.nan_to_num(it.per_aperture(key)).min()) if it.count else None
 
 
+def _least_of_open(key: str) -> Callable[[Evaluation], Any]:
+    """A closed aperture gives no dose, so it is neither weak nor shallow."""
+    return lambda it: min((v for v in it.per_aperture(key).tolist() if not math.isnan(v)), default=None)
+
+
+def _of_peaks(name: str) -> Callable[[Evaluation], Any]:
+    return lambda it: np.full(it.count, np.nan) if it.peaks is None else getattr(it.peaks, name)
+
+
+def _dose_error(it: Evaluation) -> float | None:
+    return (
+        None
+        if it.phantom is None or it.delivered is None
+        else it.phantom.kernel.error(it.field, it.delivered)
+    )
+
+
+def _dose_gamma(it: Evaluation) -> float | None:
+    if it.phantom is None or it.delivered is None:
+        return None
+    criteria = it.machine.tolerances
+    return pass_rate(
+        Exposure.of_matrix(it.field, it.field.matrix),
+        Exposure.of_matrix(it.field, it.delivered),
+        it.phantom.model,
+        it.phantom.depth_mm,
+        difference=criteria["gamma_dose_percent"] / 100,
+        distance_mm=criteria["gamma_distance_mm"],
+        threshold=criteria["gamma_threshold_percent"] / 100,
+    )
+
+
 def _table(*measures: Measure) -> dict[str, Measure]:
     return {measure.key: measure for measure in measures}
 
@@ -117,6 +153,14 @@ APERTURE_MEASURES = _table(
         "height_mm", "Height", "The tallest block of open rows",
         lambda it: shapes.height_mm(it.strips), "mm", 1,
     ),
+    Measure(
+        "output", "Output", "The highest dose in a water phantom at the depth, against a 100 mm square's",
+        _of_peaks("output"), "%", 1, of_dose=True,
+    ),
+    Measure(
+        "r90_mm", "R90", "For electrons: the depth in a water phantom at which that dose has fallen to 90 %",
+        _of_peaks("r90_mm"), "mm", 1, of_dose=True,
+    ),
 )  # fmt: skip
 
 MEASURES = _table(
@@ -130,6 +174,11 @@ MEASURES = _table(
     Measure(
         "relative_change", "Relative total change", "The total change divided by the field's sum",
         _of_result(lambda r: r.relative_change), "%", 1, "Of sum", Tolerance("max_change_percent", 10, 1000),
+    ),
+    Measure(
+        "dose_error", "Dose error",
+        "The RMS of delivered − desired dose in a water phantom, as a share of the desired dose's RMS",
+        _dose_error, "%", 1, "", Tolerance("max_dose_error_percent", 10, 1000), of_dose=True,
     ),
     Measure(
         "lower_bound", "Lower bound", "No legal plan has a smaller total change",
@@ -192,10 +241,40 @@ MEASURES = _table(
         lambda it: shapes.modulation_complexity(it.strips, it.meterset), "", 3, "Complexity",
         Tolerance("min_modulation_complexity", 0.2, 1),
     ),
+    Measure(
+        "dose_gamma_pass_rate", "Gamma pass rate on dose",
+        "In a water phantom at the depth, under the criteria on Check's Fluence page",
+        _dose_gamma, "%", 1, "Dose gamma", Tolerance("min_dose_gamma_pass_percent", 90, 100), of_dose=True,
+    ),
+    Measure(
+        "weakest_output", "Weakest output",
+        "The least of the apertures' highest doses in a water phantom, against a 100 mm square's",
+        _least_of_open("output"), "%", 1, "", Tolerance("min_output_percent", 90, 200), of_dose=True,
+    ),
+    Measure(
+        "shallowest_r90_mm", "Shallowest R90",
+        "For electrons: the least depth in a water phantom at which an aperture's dose has fallen to 90 %",
+        _least_of_open("r90_mm"), "mm", 1, "", Tolerance("min_r90_mm", 30, 500), of_dose=True,
+    ),
+    Measure(
+        "leaf_sensitivity", "Leaf sensitivity",
+        "The rise of the mean dose in a water phantom if every open leaf stood 1 mm too far out",
+        lambda it: leaf_sensitivity(it.delivery, it.strips), "%", 1, "Sensitivity",
+        Tolerance("max_leaf_sensitivity_percent", 5, 1000),
+    ),
 )  # fmt: skip
 
 # Check and the report show all but the figures that only a study of settings needs.
 CHECKED = tuple(key for key in MEASURES if key not in ("rows", "columns", "field_sum", "lower_bound"))
+
+# What a table or a file gains with a beam model.
+DOSE_FIGURES = (
+    "dose_error",
+    "dose_gamma_pass_rate",
+    "weakest_output",
+    "shallowest_r90_mm",
+    "leaf_sensitivity",
+)
 
 # The measures that a user can set a tolerance on, by the tolerance's name.
 TOLERATED = {measure.tolerance.name: measure for measure in MEASURES.values() if measure.tolerance}

@@ -1,4 +1,4 @@
-"""The audit of one beam as JSON. docs/dicom.md describes the format."""
+"""The audit of one beam as JSON, and any delivery's dose. docs/dicom.md and dose.md describe them."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from mlcseg_gui.core.check.evaluation import Evaluation
-from mlcseg_gui.core.check.measures import APERTURE_MEASURES, CHECKED
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, CHECKED, DOSE_FIGURES, MEASURES
 from mlcseg_gui.core.check.rules import Violation
 from mlcseg_gui.core.constraints import PARAMETERS
 from mlcseg_gui.core.delivery import TOLERANCE_MM, Floats, Strips
+from mlcseg_gui.core.dose.built_in import built_in_models
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import LIMITS
 from mlcseg_gui.core.resolve import in_bixels
@@ -25,6 +26,8 @@ _HALF = 0.5 - 1e-9  # a bixel that is open by exactly half counts as open, whate
 def audit_record(audit: Evaluation) -> dict[str, Any]:
     beam, field, machine = audit.beam, audit.field, audit.machine
     bixels = in_bixels(machine, field)
+    measures = audit.listed((MEASURES[key] for key in CHECKED), asked=True)
+    of_apertures = audit.listed(APERTURE_MEASURES.values(), asked=True)
     return {
         "format": AUDIT_FORMAT,
         "version": AUDIT_VERSION,
@@ -42,11 +45,12 @@ def audit_record(audit: Evaluation) -> dict[str, Any]:
         "notes": list(beam.notes),
         "illegal_share": audit.value("illegal_share"),
         "verdict": audit.verdict.outcome,
-        "measures": {key: value for key in CHECKED if (value := audit.value(key)) is not None},
+        "measures": {m.key: value for m in measures if (value := audit.value(m.key)) is not None},
+        **(dose_record(audit) if machine.asks_for_dose else {}),
         "apertures": [
             {
                 "mu": float(audit.meterset[index]) if audit.in_mu else None,
-                **{key: _finite(audit.per_aperture(key)[index]) for key in APERTURE_MEASURES},
+                **{m.key: _finite(audit.per_aperture(m.key)[index]) for m in of_apertures},
                 "leaves": None
                 if audit.unjudgeable
                 else _on_grid(audit.aperture(index).strips(machine.slack_mm), field),
@@ -55,6 +59,23 @@ def audit_record(audit: Evaluation) -> dict[str, Any]:
             for index in range(audit.count)
         ],
     }
+
+
+def dose_record(check: Evaluation) -> dict[str, Any]:
+    """Return the key "dose", if there is a beam model. A user's own model goes with its figures, whole."""
+    if (phantom := check.phantom) is None:
+        return {}
+    model = phantom.model
+    record = {
+        "model": model.name,
+        "depth_mm": phantom.depth_mm,
+        **{key.removeprefix("dose_"): check.value(key) for key in DOSE_FIGURES},
+        "outputs": [_finite(value) for value in check.per_aperture("output")],
+        "r90s_mm": [_finite(value) for value in check.per_aperture("r90_mm")],
+        "phantom": "water",
+        "assumed": bool(phantom.assumed),
+    }
+    return {"dose": record if model in built_in_models() else record | {"beam_model": model.to_dict()}}
 
 
 def _finite(value: float | None) -> float | None:

@@ -7,6 +7,7 @@ pairs of symmetric matrices Y and X. Each holds how much the blurred rows, or co
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ class Kernel(NamedTuple):
             share = self.shares[a] * self.shares[b] * (1 if a == b else 2)
             sigma_mm = math.hypot(self.sigmas_mm[a], self.sigmas_mm[b])
             rows, columns = (_overlaps(edges, sigma_mm) for edges in (field.y_edges_mm, field.x_edges_mm))
-            terms.append((share * rows, columns))
+            terms.append((share * rows, columns.copy()))
         return terms
 
     def error(self, field: Field, delivered: ArrayLike) -> float | None:
@@ -47,6 +48,7 @@ class Kernel(NamedTuple):
         return math.sqrt(max(0.0, missed) / desired) if desired else None
 
 
+@lru_cache(maxsize=24)  # the grid stays while sliders and steps change
 def _overlaps(edges_mm: tuple[float, ...], sigma_mm: float) -> Floats:
     """Return the integral of a Gaussian of x − x' over x in one interval and x' in another."""
     apart, places = np.unique(np.abs(np.subtract.outer(edges_mm, edges_mm)) / sigma_mm, return_inverse=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from mlcseg_gui.core.dose.kernel import Kernel
 from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.options import DOSE, Options
 from mlcseg_gui.core.synthetic import SAMPLES, sample_checksum
 
 if TYPE_CHECKING:
@@ -50,11 +51,6 @@ class Phantom:
             filter(None, [f"Dose in a water phantom: {self.title}.", self.assumed, self.shortfall])
         )
 
-    def strictly(self) -> Phantom:
-        if self.shortfall:
-            raise InputError(self.shortfall)
-        return self
-
 
 def phantom_for(subject: Field | Beam, machine: Machine) -> Phantom | None:
     """Take the machine's model, or else assume the built-in one nearest to a plan's energy or the samples'.
@@ -72,14 +68,30 @@ def phantom_for(subject: Field | Beam, machine: Machine) -> Phantom | None:
     return Phantom(model, depth_mm, assumed)
 
 
+def needed_phantom(field: Field | Beam, machine: Machine) -> Phantom:
+    """Return the phantom where the user has asked for dose, or say what is missing."""
+    if (phantom := phantom_for(field, machine)) is None:
+        raise InputError(f"{NO_MODEL} Give --beam-model or beam_model=, such as 12MeV or 6MV.")
+    if phantom.shortfall:
+        raise InputError(phantom.shortfall)
+    return phantom
+
+
+def aimed(options: Options, field: Field, machine: Machine) -> Options:
+    """Return the options with the kernel that aiming at dose needs, if there is one, and else with none."""
+    phantom = phantom_for(field, machine) if options.objective == DOSE else None
+    return replace(options, kernel=phantom.kernel if phantom else None)
+
+
+def energy_of(subject: Field | Beam) -> str:
+    if isinstance(subject, Beam) or subject.name not in SAMPLES:
+        return subject.energy
+    return SAMPLE_ENERGY if subject.checksum == sample_checksum(subject.name) else subject.energy
+
+
 def _suggested(subject: Field | Beam) -> tuple[BeamModel | None, str]:
-    energy, whose = getattr(subject, "energy", ""), "The plan's beam is"
-    if (
-        isinstance(subject, Field)
-        and subject.name in SAMPLES
-        and subject.checksum == sample_checksum(subject.name)
-    ):
-        energy, whose = SAMPLE_ENERGY, "The samples stand for"
+    energy, planned = energy_of(subject), isinstance(subject, Beam) or subject.from_plan
+    whose = "The plan's beam is" if planned else "The samples stand for"
     if not (stated := re.fullmatch(r"(\d+(?:\.\d+)?)? ?(MeV|MV)", energy)):
         return None, ""
     wanted = float(stated[1] or SAMPLE_ENERGY.split()[0])

@@ -11,7 +11,7 @@ import numpy as np
 from mlcseg_gui.core.constraints import PARAMETERS, Constraints
 from mlcseg_gui.core.field import FARTHEST_MM, MAX_LEVELS, Field, check_size
 from mlcseg_gui.core.methods import MAKERS
-from mlcseg_gui.core.options import Budget
+from mlcseg_gui.core.options import OBJECTIVES, TOTAL_CHANGE, Budget
 from mlcseg_gui.core.result import Result, Step
 from mlcseg_gui.files.source import Entry, Sampling, Workspace
 from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, one_of, real, typed, whole
@@ -62,6 +62,10 @@ def read_method(document: dict[str, Any]) -> str:
     return one_of(document.get("method"), "method", tuple(MAKERS))
 
 
+def read_objective(document: dict[str, Any]) -> str:
+    return one_of(document.get("objective", TOTAL_CHANGE), "objective", OBJECTIVES)
+
+
 def checked_result(document: dict[str, Any], field: Field, steps: tuple[Step, ...]) -> Result:
     """Complete a result from its document, and refuse figures that its own plan contradicts."""
     if not steps or steps[-1].segments is None:
@@ -82,6 +86,7 @@ def checked_result(document: dict[str, Any], field: Field, steps: tuple[Step, ..
         None if bound is None else whole(bound, "lower_bound", 0, field.total),
         one_of(document.get("bound_kind"), "bound_kind", (None, "rows", "columns")),
         read_budget(document.get("budget")),
+        read_objective(document),
     )
     if (result.lower_bound or 0) > result.total_change and _is_bounded(result):
         raise Inconsistent(f"lower_bound is {bound}, above the plan's total change of {result.total_change}")

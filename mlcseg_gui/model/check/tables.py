@@ -34,19 +34,18 @@ _BEAM_MEASURES = {
 def aperture_table(evaluation: Evaluation | None) -> Table:
     in_mu = evaluation is not None and evaluation.in_mu
     of_beam = evaluation is not None and evaluation.result is None
+    measures = [m for m in APERTURE_MEASURES.values() if not m.of_dose or _has(evaluation, m.key)]
     headings = [
         Heading("No.", "", "The place in the delivery", widest="000"),
         Heading("Meterset", "MU") if in_mu else Heading("Weight", "%" if of_beam else "levels"),
-        *(Heading(measure.heading, measure.unit, measure.tip) for measure in APERTURE_MEASURES.values()),
+        *(Heading(measure.heading, measure.unit, measure.tip) for measure in measures),
         Heading("Breaks", "", "The rules that the aperture breaks", left=True, widest="width, gap"),
     ]
 
     def line(index: int) -> list[Cell]:
         assert evaluation is not None
         meterset, rules = evaluation.meterset[index], evaluation.broken_rules(index)
-        values = [
-            (measure, evaluation.per_aperture(key)[index]) for key, measure in APERTURE_MEASURES.items()
-        ]
+        values = [(measure, evaluation.per_aperture(measure.key)[index]) for measure in measures]
         broken = ", ".join(dict.fromkeys(SHORT_RULES[rule] for rule in rules))
         return [
             Cell(f"{index + 1:,}", index),
@@ -61,6 +60,10 @@ def aperture_table(evaluation: Evaluation | None) -> Table:
         ]
 
     return Table(headings, 0 if evaluation is None else evaluation.count, line)
+
+
+def _has(evaluation: Evaluation | None, key: str) -> bool:
+    return evaluation is not None and not all(map(math.isnan, evaluation.per_aperture(key)))
 
 
 def beam_table(audit: PlanAudit | None) -> Table:

@@ -93,7 +93,7 @@ def test_an_audit_names_the_leaf_pair_at_fault_and_not_the_patient():
     assert "Beam 7 has no meterset." in first
     assert "Minimum width 1 75.0 75.0 %" in rest[0]
     assert "Aperture 2 the heaviest illegal one" in rest[0]
-    assert "2 75.00 400 100.0 16.0 10.0 20.0 width" in " ".join(rest)
+    assert re.search(r"2 75.00 400 100.0 16.0 10.0 20.0 \d+\.\d % width", " ".join(rest))
     for secret in ("Geheim", *PATIENT.values()):
         assert secret not in " ".join([first, *rest])
         assert secret.encode("latin-1") not in pdf

@@ -1,0 +1,59 @@
+"""The share of a dose plane that passes gamma.
+
+`check/gamma.py` searches a sampled map for gamma itself. Dose is known between any samples, and a pass rate
+needs less: a point passes if the delivered dose, somewhere at a share r of the distance, comes within
+√(1 − r²) of the difference from below, and somewhere from above. Whole shifted planes show that, much faster.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.dose.exposure import Exposure
+from mlcseg_gui.core.dose.model import BeamModel
+
+# Sines of even angles put the shifts on the circle itself, where a steep edge needs them. Gamma is then
+# overstated by at most 3 % of itself, and never understated.
+SHIFTS = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 11))
+MOST_SAMPLES = 400  # along each axis; fewer judged points make the rate no less exact at each of them
+
+
+def pass_rate(
+    desired: Exposure,
+    delivered: Exposure,
+    model: BeamModel,
+    depth_mm: float,
+    *,
+    difference: float,
+    distance_mm: float,
+    threshold: float,
+) -> float | None:
+    """`difference` and `threshold` are shares of the desired maximum. None if nothing is desired."""
+    if not desired.corners.any():
+        return None
+    heights, sigmas_mm = model.spread(depth_mm)
+    step_mm, margin_mm = min(distance_mm * 2 / 3, sigmas_mm.min()), 3 * sigmas_mm.min()
+    x_mm = _samples(desired.x_mm[desired.corners.any(axis=0)], margin_mm, step_mm)
+    y_mm = _samples(desired.y_mm[desired.corners.any(axis=1)], margin_mm, step_mm)
+    wanted = desired.plane(model, x_mm, y_mm, depth_mm)
+    judged, unit = wanted >= threshold * wanted.max(), difference * wanted.max()
+    shifted = (np.add.outer(SHIFTS * distance_mm, mm).ravel() for mm in (x_mm, y_mm))
+    across, down = delivered.edges(next(shifted), next(shifted), sigmas_mm)
+    rights = np.split(np.concatenate(across, 1), len(SHIFTS))
+    lefts = np.split(np.concatenate(heights[:, None, None] / unit * down @ delivered.corners, 1), len(SHIFTS))
+    lowest, highest = np.full(wanted.shape, np.inf), np.full(wanted.shape, -np.inf)
+    for dy, left in zip(SHIFTS, lefts, strict=True):
+        for dx, right in zip(SHIFTS, rights, strict=True):
+            if (room := 1 - dx**2 - dy**2) > -1e-9:
+                plane, room = left @ right.T, math.sqrt(max(0, room))
+                np.minimum(lowest, plane - room, out=lowest)
+                np.maximum(highest, plane + room, out=highest)
+    return float(((lowest <= wanted / unit) & (wanted / unit <= highest))[judged].mean())
+
+
+def _samples(edges_mm: Floats, margin_mm: float, step_mm: float) -> Floats:
+    low, high = edges_mm.min() - margin_mm, edges_mm.max() + margin_mm
+    return np.linspace(low, high, min(MOST_SAMPLES, math.ceil((high - low) / step_mm) + 1))
