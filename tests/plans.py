@@ -62,6 +62,43 @@ def still(pairs, boundaries=None, number=1, **jaws):
     return beam([point(0, MLCX=pairs, **jaws), point(1)], [("MLCX", boundaries)], number)
 
 
+def leafless(number=1, **jaws):
+    return beam([point(0, **jaws or {"X": (-100, 100), "Y": (-100, 100)}), point(1)], [], number)
+
+
+def with_values(dataset, values):
+    dataset.update(values)
+    return dataset
+
+
+def rectangle(left, right, bottom, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def block(**outlines):
+    """The values that give a beam blocks, from the outlines of each type."""
+    blocks = [
+        item(
+            BlockType=kind,
+            BlockNumberOfPoints=len(xy),
+            BlockData=[value for corner in xy for value in corner],
+        )
+        for kind, listed in outlines.items()
+        for xy in listed
+    ]
+    return {"NumberOfBlocks": len(blocks), "BlockSequence": blocks}
+
+
+def applicator(shape=None, *sides, name="A", kind="ELECTRON_SQUARE"):
+    """The values that give a beam an applicator, whose size is stated only with a shape."""
+    device = item(ApplicatorID=name, ApplicatorType=kind)
+    if shape:
+        axes = [""] if len(sides) == 1 else "XY"
+        sizes = {f"ApplicatorOpening{axis}": float(side) for axis, side in zip(axes, sides, strict=True)}
+        device.ApplicatorGeometrySequence = [item(ApplicatorApertureShape=shape, **sizes)]
+    return {"ApplicatorSequence": [device]}
+
+
 def plan(*beams, groups=None, **values):
     """A plan whose fraction groups map beam numbers to metersets: 100 MU each unless given."""
     groups = [{b.BeamNumber: 100 for b in beams}] if groups is None else groups

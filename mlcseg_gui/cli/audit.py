@@ -23,7 +23,7 @@ from mlcseg_gui.files.reading import open_source
 from mlcseg_gui.files.source import Workspace
 from mlcseg_gui.files.workspace import workspace_bytes
 
-OUT_OF_TOLERANCE = 1
+NOT_PASSED = 1
 
 
 def _report(audits: Sequence[PlanAudit]) -> bytes:
@@ -72,7 +72,8 @@ def command(
     """Judge the apertures of each beam of an RT Plan, in mm. A workspace repeats the check that it stored.
 
     The reach has no limit unless one is given. --setting and the other options in bixels count in the beam's
-    grid, whose columns --bixel-mm sets. The exit status is 1 if any beam fails.
+    grid, whose columns --bixel-mm sets. The exit status is 1 if any beam fails, or treats and
+    cannot be judged.
     """
     arguments = options.Arguments.from_options(values)
     if len(arguments.limits) > 1:
@@ -97,7 +98,7 @@ def command(
             _show(title, audit, as_json)
     if failures or not all(written):
         return BAD_INPUT
-    return OUT_OF_TOLERANCE * any(audit.verdict.outcome == "fail" for audit in audits.values())
+    return NOT_PASSED * any(audit.verdict.outcome in ("fail", "not judged") for audit in audits.values())
 
 
 def _audit(
@@ -124,9 +125,10 @@ def _audit(
             complain_of(f"{title}, beam {key}", error)
             failures.append(title)
             problems[key] = f"Beam {key} could not be audited. {error}"
+    plan = replace(plan, problems=problems, unread=plan.unread | (plan.beams.keys() - checks.keys()))
     if label is None:
         label = stored.label if (stored := source.entries[0].stored) else ""
-    return {title: PlanAudit(replace(plan, problems=problems), checks, label)} if checks else {}
+    return {title: PlanAudit(plan, checks, label)} if checks else {}
 
 
 def _write(path: Path, audits: Sequence[PlanAudit]) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import click
 import numpy as np
@@ -31,6 +31,7 @@ def print_audit(audit: PlanAudit) -> None:
     checks = list(audit.checks.values())
     print_table([_cells(check) for check in checks])
     lines = [f"Skipped: {reason}" for reason in audit.plan.skipped]
+    lines += [f"Not judged: beam {key}. {c.unjudgeable}" for key, c in audit.checks.items() if c.unjudgeable]
     beams_by_limits = defaultdict(list)
     for key, check in audit.checks.items():
         beams_by_limits[limits_sentence(check.machine)].append(key)
@@ -39,7 +40,7 @@ def print_audit(audit: PlanAudit) -> None:
     if len(checks) == 1:
         lines += _faults(checks[0])
     failed = (r.text for c in checks for r in c.verdict.reasons if r.outcome == "fail" and len(checks) == 1)
-    for line in (*lines, *_summary(checks), *failed):
+    for line in (*lines, *_summary(audit), *failed):
         click.echo(printable(line))
 
 
@@ -49,17 +50,22 @@ def _cells(check: Evaluation) -> dict[str, str]:
 
 
 def _faults(check: Evaluation) -> Iterator[str]:
+    unit = "MU" if check.in_mu else "%"
     illegal = np.flatnonzero(check.faults.any(axis=1)).tolist()
     for index in illegal[:MAX_LISTED]:
         first, *more = check.violations(index)
         rest = f" And {len(more)} more." if more else ""
-        yield f"Aperture {index + 1}, {check.meterset[index]:.1f} MU: {first.message}{rest}"
+        yield f"Aperture {index + 1}, {check.meterset[index]:.1f} {unit}: {first.message}{rest}"
     if len(illegal) > MAX_LISTED:
         yield f"And {len(illegal) - MAX_LISTED} more. List all with --json or -o apertures.csv."
 
 
-def _summary(checks: Sequence[Evaluation]) -> Iterator[str]:
+def _summary(audit: PlanAudit) -> Iterator[str]:
+    checks = list(audit.checks.values())
     broken = np.vstack([check.faults for check in checks]) > 0
+    if (verdict := audit.verdict).outcome == "not judged" and not broken.any():
+        yield f"The plan has no verdict. {verdict.summary}"
+        return
     if not broken.any():
         yield "Every aperture is legal." if all(check.judged for check in checks) else NO_LIMITS
         return

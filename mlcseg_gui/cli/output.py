@@ -25,7 +25,8 @@ def write_output(path: Path, outcomes: Sequence[Solved]) -> None:
     """Write one file, or numbered ones where the format holds a single result."""
     results, export = [outcome.result for outcome in outcomes], EXPORTS.get(path.suffix.lower())
     if export is None:
-        write_results(path, [outcome.outgoing for outcome in outcomes])
+        for remark in write_results(path, [outcome.outgoing for outcome in outcomes]):
+            note(f"{path}: {remark}")
         if path.suffix.lower() == ".json" and not reopens(path.read_bytes()):
             note(f"{path} is complete, but too large for mlcseg to reopen. For that, write fewer results.")
     elif export.holds_several:

@@ -77,6 +77,13 @@ class Beam(FrozenArrays):
             return edges
         return _falling(np.append(edges, ledges), edges[-1], edges[0])
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether something ends the opening on all four sides."""
+        return bool(self.layers) or all(
+            np.abs(self.bounds_mm(axis)).max() < MAX_POSITION_MM for axis in (0, 1)
+        )
+
     def bounds_mm(self, axis: int) -> Floats:
         """Return how far jaws, applicator and apertures let the opening reach along x (0) or y (1)."""
         jaws = self.y_jaws_mm if axis else self.x_jaws_mm

@@ -24,9 +24,12 @@ def audits_csv(audits: Sequence[Evaluation]) -> bytes:
     writer.writerow(COLUMNS)
     for audit in audits:
         for index, mu in enumerate(audit.meterset):
-            values = mu, *(audit.per_aperture(key)[index] for key in APERTURE_MEASURES)
+            values = (
+                mu if audit.in_mu else math.nan,
+                *(audit.per_aperture(key)[index] for key in APERTURE_MEASURES),
+            )
             figures = ("" if math.isnan(value) else f"{value:.10g}" for value in values)
             broken = audit.broken_rules(index)
-            verdict = "no" if broken else "yes", " ".join(broken)
+            verdict = "no" if broken else "yes" if audit.judged else "not judged", " ".join(broken)
             writer.writerow([audit.field.name, audit.beam.number, index + 1, *figures, *verdict])
     return stream.getvalue().encode()

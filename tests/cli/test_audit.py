@@ -67,19 +67,19 @@ def test_our_own_plan_passes_at_its_setting_and_fails_at_a_stricter_one(mlcseg, 
 
 def test_the_table_has_each_beam_and_the_reason_for_each_that_is_skipped(mlcseg):
     beams = still(SQUARE), still(SLIT, number=2), still(SQUARE, number=3)
-    run = mlcseg("audit", write_plan(*beams, groups=[{1: 100, 2: 50}]))
+    run = mlcseg("audit", write_plan(*beams, groups=[{1: 100, 2: 50, 3: 0}]))
     text = " ".join(run.out.split())
     assert run.status == 1
     assert "1 1 0 100.0 0.0% 40.0 Passes 2 1 1 50.0 100.0% 10.0 Fails" in text
     assert "Setting 442, assumed: minimum width 40 mm, minimum gap 20 mm" in text
-    assert "Skipped: Beam 3 has no meterset" in text
+    assert "Skipped: Beam 3 has a meterset of zero" in text
     assert "Illegal apertures: 1 of 2. By rule: minimum width 1" in text
     assert "Leaf pair 2 is open 10 mm; the limit is 40 mm." in mlcseg("audit", "plan.dcm", "--beam", 2).out
     assert mlcseg("audit", "plan.dcm", "--beam", 1).status == 0
 
     run = mlcseg("audit", "plan.dcm", "--json")
     assert [audit["beam"] for audit in lines(run.out)] == [1, 2]
-    assert "beam 3: skipped. Beam 3 has no meterset" in run.err
+    assert "beam 3: skipped. Beam 3 has a meterset of zero" in run.err
 
 
 @pytest.mark.parametrize("grid", [[], ["--bixel-mm", 1], ["--bixel-mm", 0.05]])
@@ -90,7 +90,7 @@ def test_the_verdict_does_not_depend_on_the_grid(mlcseg, grid):
 
 
 def test_a_stored_check_is_repeated_and_can_be_held_to_other_limits(mlcseg):
-    write_plan(still(SQUARE), still(SLIT, number=2), still(SQUARE, number=3), groups=[{1: 100, 2: 50}])
+    write_plan(still(SQUARE), still(SLIT, number=2), still(SQUARE, number=3), groups=[{1: 100, 2: 50, 3: 0}])
     first = mlcseg("audit", "plan.dcm", "--machine", "paper", "--json", "-o", "qa.mlcseg")
     Path("plan.dcm").unlink()
     assert (first.status, mlcseg("audit", "qa.mlcseg", "--json")) == (1, first)
@@ -134,7 +134,7 @@ def test_overtravel_is_judged_only_when_a_limit_or_a_machine_gives_one(mlcseg):
         (["wedge"], "no DICOM RT Plan"),
         (["missing.dcm"], "missing.dcm"),
         (["plan.dcm", "--beam", 9], "no beam 9. Choose one of"),
-        (["plan.dcm", "--beam", 2], "nothing to audit. Beam 2 has no meterset"),
+        (["plan.dcm", "--beam", 2], "nothing to audit. Beam 2 has a meterset of zero"),
         (["plan.dcm", "--setting", "all"], "one setting"),
         (["plan.dcm", "--machine", "other"], "no machine 'other'. Choose one of 'paper'"),
         (["plan.dcm", "--min-size-mm", "3cm"], "as in 28"),
@@ -148,7 +148,7 @@ def test_overtravel_is_judged_only_when_a_limit_or_a_machine_gives_one(mlcseg):
     ],
 )
 def test_bad_input_ends_with_status_2_and_its_cause(mlcseg, arguments, message):
-    write_plan(still(SQUARE), still(SQUARE, number=2), groups=[{1: 100}])
+    write_plan(still(SQUARE), still(SQUARE, number=2), groups=[{1: 100, 2: 0}])
     run = mlcseg("audit", *arguments, "--json")
     assert (run.status, run.out) == (2, "")
     assert message in run.err
@@ -176,11 +176,11 @@ def test_json_and_csv_files_hold_the_audit_and_no_identity(mlcseg):
 
 @needs_poppler
 def test_the_report_needs_no_display(mlcseg):
-    write_plan(still(SLIT), still(SQUARE, number=2), name="ID4711.dcm", groups=[{1: 100}])
+    write_plan(still(SLIT), still(SQUARE, number=2), name="ID4711.dcm", groups=[{1: 100, 2: 0}])
     assert run_process("audit", "ID4711.dcm", "-o", "a.pdf").returncode == 1
     pages = pages_of(Path("a.pdf").read_bytes())
     assert "Fails 1 of 1 beam out of tolerance. Not judged: 1 beam." in pages[0]
-    assert "Beam 2 has no meterset" in pages[0]
+    assert "Beam 2 has a meterset of zero" in pages[0]
     assert "4711" not in " ".join(pages)
 
 

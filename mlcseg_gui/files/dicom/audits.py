@@ -29,7 +29,8 @@ class PlanAudit(NamedTuple):
 
     @property
     def verdict(self) -> Verdict:
-        return overall([check.verdict for check in self.checks.values()], "beam", len(self.plan.skipped))
+        verdicts, unread = [check.verdict for check in self.checks.values()], self.plan.unread
+        return overall(verdicts, "beam", len(self.plan.skipped), len(unread & self.plan.problems.keys()))
 
 
 def audited_plan(source: Source) -> tuple[Plan, Machine | None]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,42 +12,84 @@ from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.field import MAX_SIDE
 from mlcseg_gui.core.fluence import irradiates
-from mlcseg_gui.files.dicom.devices import Collimator, Unusable, read_collimator
-from mlcseg_gui.files.dicom.elements import damaged, items, number, numbers, text
-from mlcseg_gui.files.dicom.plan import (
-    COLUMN_EDGES,
-    KEPT_NUMBERS,
-    KEPT_TEXTS,
-    PRIVATE_CREATOR,
-    PRIVATE_GROUP,
-    Setup,
-)
+from mlcseg_gui.files.dicom.accessories import NO_SIZE, Accessories, read_accessories
+from mlcseg_gui.files.dicom.devices import Collimator, read_collimator
+from mlcseg_gui.files.dicom.elements import NoTreatment, Unusable, damaged, items, number, numbers, text
+from mlcseg_gui.files.dicom.plan import COLUMN_EDGES, PRIVATE_CREATOR, PRIVATE_GROUP, Setup
+from mlcseg_gui.files.dicom.setups import read_setup
 
 SMALLEST_MU = 1e-6
 _WEIGHT_SLACK = 1e-4  # of the final weight: planning systems round each weight by itself
-_MODIFIERS = {"NumberOfWedges": "wedge", "NumberOfBlocks": "block", "NumberOfCompensators": "compensator"}
 
 
-def read_beam(item: Any, beam: int, metersets: list[float], position: str) -> tuple[Beam, Setup]:
-    """Read a beam, given its metersets in the fraction groups. Raise Unusable if it has no field."""
+class Prescribed(NamedTuple):
+    """A beam's meterset for one fraction, and the number of fractions, in one fraction group."""
+
+    mu: float | None
+    fractions: int | None
+
+
+def read_beam(
+    item: Any, beam: int, groups: list[Prescribed], position: str, *, interleaved: bool = False
+) -> tuple[Beam, Setup]:
+    """Read a beam, given the fraction groups that name it. Raise Unusable if it has no field."""
     points = items(item, "ControlPointSequence")
     if number(item, "NumberOfControlPoints") not in (None, len(points)):
         raise damaged(f"beam {beam} does not have as many control points as it declares")
-    if text(item, "TreatmentDeliveryType").upper() == "SETUP":
-        raise Unusable("is a set-up beam")
+    if (purpose := text(item, "TreatmentDeliveryType").upper()) == "SETUP" or "PORTFILM" in purpose:
+        raise NoTreatment("is a set-up beam" if purpose == "SETUP" else "is a port film")
+    metersets = [group.mu for group in groups if group.mu is not None]
     if any(mu < 0 for mu in metersets):
         raise damaged(f"beam {beam} has a negative meterset")
-    delivered = [mu for mu in metersets if mu >= SMALLEST_MU]
-    if not delivered:
-        raise Unusable("has a meterset of zero" if metersets else "has no meterset")
-    collimator = read_collimator(item, points, beam)
-    setup = _setup(item, points, position)
-    notes = tuple(_notes(item, collimator, setup, delivered))
-    mu = delivered[0] * _shares(item, points, beam)
-    result = Beam(beam, mu, *collimator, x_edges_mm=_planned_columns(item), notes=notes, energy=setup.energy)
+    delivered = [group for group in groups if (group.mu or 0) >= SMALLEST_MU]
+    if metersets and not delivered:
+        raise NoTreatment("has a meterset of zero")
+    mu, fractions = next(iter(delivered or groups), (None, None))
+    shares = _shares(item, points, beam)
+    collimator = read_collimator(item, points, beam, interleaved)
+    setup = read_setup(item, points, position, fractions)
+    accessories = read_accessories(item, setup.applicator, beam, collimator.turned)
+    result = Beam(
+        beam,
+        (mu or 100) * shares,
+        collimator.layers,
+        collimator.x_jaws_mm,
+        collimator.y_jaws_mm,
+        collimator.turned,
+        _planned_columns(item),
+        (*accessories.notes, *_notes(collimator, setup, delivered)),
+        accessories.outlines,
+        in_mu=mu is not None,
+        energy=setup.energy or setup.energy_unit,
+    )
+    if not result.layers and accessories.doubt == NO_SIZE:
+        raise Unusable("has an applicator whose size is not in the file, and the jaws are not the field")
+    if not result.is_bounded:
+        raise Unusable("has no leaves, jaws, applicator or cut-out that bound it on all sides")
     if not irradiates(result):
-        raise Unusable("is closed throughout")
-    return result, setup
+        if collimator.crossed:
+            raise Unusable(
+                f"is closed throughout, with positions that cannot be. Crossed: {collimator.crossed}"
+            )
+        raise NoTreatment("is closed throughout")
+    return replace(result, doubt=_doubt(result, collimator, accessories)), setup
+
+
+def _doubt(beam: Beam, collimator: Collimator, accessories: Accessories) -> str:
+    if collimator.crossed:
+        return f"No machine can deliver the beam as it is written. Crossed: {collimator.crossed}."
+    if collimator.unplaced and not beam.outlines:
+        return "The positions of the leaves are not in the file."
+    if accessories.assumed is not None:
+        bare = replace(beam, outlines=tuple(o for o in beam.outlines if o is not accessories.assumed))
+        if not beam.layers or _area_mm2(bare) > _area_mm2(beam) * (1 + 1e-6):
+            return "The applicator shapes the field, and its size is only assumed."
+    return accessories.doubt
+
+
+def _area_mm2(beam: Beam) -> float:
+    pieces = beam.pieces()
+    return float((pieces.width_mm * pieces.height_mm).sum())
 
 
 def _shares(item: Any, points: list[Any], beam: int) -> Floats:
@@ -54,7 +97,9 @@ def _shares(item: Any, points: list[Any], beam: int) -> Floats:
     given = [number(point, "CumulativeMetersetWeight") for point in points]
     if len(given) < 2:
         raise damaged(f"beam {beam} has fewer than two control points")
-    if given == [None, None]:  # the standard lets the weights be empty, and one stretch needs none
+    if len(given) == 2 and not any(
+        given
+    ):  # the standard lets the weights be empty, and one stretch needs none
         return np.array([0.0, 1.0])
     if None in given:
         raise Unusable("lacks the meterset weights of its control points")
@@ -69,32 +114,28 @@ def _shares(item: Any, points: list[Any], beam: int) -> Floats:
     return weights / weights[-1]
 
 
-def _setup(item: Any, points: list[Any], position: str) -> Setup:
-    kept: dict[str, str | float] = {key: str(item.get(key)) for key in KEPT_TEXTS if item.get(key)}
-    if distance := number(item, "SourceAxisDistance"):
-        kept["SourceAxisDistance"] = distance
-    first = {key: tuple(numbers(points[0], key).tolist()) for key in KEPT_NUMBERS}
-    angles = {angle % 360 for point in points if (angle := number(point, "GantryAngle")) is not None}
-    # A full circle may be given by two control points at one angle.
-    is_arc = len(angles) > 1 or text(points[0], "GantryRotationDirection") in ("CW", "CC")
-    complete = {key: values for key, values in first.items() if len(values) == KEPT_NUMBERS[key]}
-    return Setup(kept, complete, position, is_arc)
-
-
-def _notes(item: Any, collimator: Collimator, setup: Setup, metersets: list[float]) -> Iterator[str]:
+def _notes(collimator: Collimator, setup: Setup, groups: list[Prescribed]) -> Iterator[str]:
+    yield from collimator.notes
+    if collimator.crossed:
+        yield f"Crossed, which cannot be, and taken as closed there: {collimator.crossed}."
     if setup.is_arc:
         yield "The beam is an arc, summed over its gantry angles."
+    for name in setup.changes:
+        yield f"The {name} changes within the beam. The apertures are summed as if it did not."
     if collimator.turned:
         yield "The leaves move along y, so the view is turned clockwise: the collimator's +y is to the right."
     if len(collimator.layers) > 1:
         yield "The leaves are stacked in layers: a row is cut by all of them, and open where all are open."
-    if len(set(metersets)) > 1:
-        yield f"The beam's meterset differs between fraction groups; the first, {metersets[0]:g}, is used."
-    if setup.beam.get("PrimaryDosimeterUnit") == "MINUTE":
+    if not groups:
+        yield "The plan gives the beam no meterset, so there is no MU scale. Weights are in per cent."
+    if len({group.mu for group in groups}) > 1:
+        yield f"The beam's meterset differs between fraction groups; the first, {groups[0].mu:g}, is used."
+    if setup.beam.get("PrimaryDosimeterUnit") == "MINUTE" and groups:
         yield "The meterset is in minutes, wherever it is shown as MU."
-    for keyword, name in _MODIFIERS.items():
-        if number(item, keyword):
-            yield f"The beam's {name} is ignored."
+    if setup.fluence.get("FluenceMode", "STANDARD") != "STANDARD":
+        yield "The beam is unflattened or has another special fluence mode. The field shows meterset alone."
+    for name in setup.ignored:
+        yield f"The beam's {name} is ignored."
 
 
 def _planned_columns(item: Any) -> Floats | None:

@@ -11,23 +11,27 @@ from mlcseg_gui.core.beam import Layer
 from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_SIDE, SMALLEST_BIXEL_MM
-from mlcseg_gui.files.dicom.elements import damaged, items, numbers, text
-from mlcseg_gui.files.dicom.plan import MAX_POSITION_MM
+from mlcseg_gui.core.outlines import MAX_POSITION_MM
+from mlcseg_gui.files.dicom.elements import Unusable, damaged, items, number, numbers, text
 
 _JAW_AXES = {"X": "X", "ASYMX": "X", "Y": "Y", "ASYMY": "Y"}
 _KIND = "RTBeamLimitingDeviceType"
 MAX_POSITIONS = 4_000_000  # leaf pairs × control points in a beam
-
-
-class Unusable(Exception):
-    """A sound beam that gives no field. The message completes the sentence "Beam 3 ..."."""
+_CROSSED_MM = 0.1  # closed leaves overlap by less, through rounding
+_MOST_NAMED = 6
+INTERLEAVED = "The file lists left and right leaves in turn, against the standard, and is read so."
 
 
 class Collimator(NamedTuple):
+    """`crossed` says which leaves or jaws have passed each other. `unplaced` leaves have no positions."""
+
     layers: tuple[Layer, ...]
     x_jaws_mm: Floats | None
     y_jaws_mm: Floats | None
     turned: bool
+    notes: tuple[str, ...]
+    crossed: str
+    unplaced: bool
 
 
 @dataclass(eq=False)
@@ -36,6 +40,7 @@ class _Device:
 
     kind: str
     boundaries: Floats = field(default_factory=lambda: np.zeros(2))
+    declared_pairs: float | None = None
     given: dict[int, Floats] = field(default_factory=dict)
 
     @property
@@ -50,37 +55,74 @@ class _Device:
         return np.array(list(self.given.values()))[latest]
 
 
-def read_collimator(item: Any, points: list[Any], beam: int) -> Collimator:
+def read_collimator(item: Any, points: list[Any], beam: int, interleaved: bool) -> Collimator:
+    """`interleaved` says that another beam of the plan lists its left and right leaves in turn."""
     leaves = _declared_leaves(item, beam)
     if sum(device.pairs for device in leaves) * len(points) > MAX_POSITIONS:
         raise InputError(
             f"Beam {beam} has more than {MAX_POSITIONS:,} leaf positions. Export a shorter beam."
         )
     jaws = _read_positions(leaves, points, beam)
-    if not any(device.given for device in leaves):
-        raise Unusable("gives no positions for its multileaf collimator")
-    turned = leaves[0].kind.startswith("MLCY")
-    layers = tuple(_layer(device, device.track(len(points), beam), turned) for device in leaves)
+    if unplaced := bool(leaves) and not any(device.given for device in leaves):
+        leaves = []
+    notes = [
+        f"The file declares {device.declared_pairs:g} leaf pairs and describes {device.pairs}; these count."
+        for device in leaves
+        if device.declared_pairs not in (None, device.pairs)
+    ]
+    notes += ["The file gives no positions for the leaves, which are taken to be retracted."] * unplaced
+    tracks = [device.track(len(points), beam) for device in leaves]
+    banks = [track.reshape(len(points), 2, -1).swapaxes(0, 1) for track in tracks]
+    in_turn = [np.moveaxis(track.reshape(len(points), -1, 2), 2, 0) for track in tracks]
+    if (interleaved or _cross(banks)) and not _cross(in_turn) and _open(in_turn):
+        banks, notes = in_turn, [*notes, INTERLEAVED]
+    turned = any(device.kind.startswith("MLCY") for device in leaves)
+    layers = tuple(_layer(device, tips, turned) for device, tips in zip(leaves, banks, strict=True))
     x_jaws, y_jaws = (
         _common([device.track(len(points), beam) for device in jaws if _JAW_AXES[device.kind] == axis])
         for axis in "XY"
     )
+    crossed = _crossed(banks, x_jaws, y_jaws)
     if turned:
         x_jaws, y_jaws = y_jaws, None if x_jaws is None else -x_jaws[:, ::-1]
-    return Collimator(layers, x_jaws, y_jaws, turned)
+    return Collimator(layers, x_jaws, y_jaws, turned, tuple(notes), crossed, unplaced)
+
+
+def _cross(layers: list[Floats]) -> bool:
+    return any((left - right > _CROSSED_MM).any() for left, right in layers)
+
+
+def _open(layers: list[Floats]) -> bool:
+    return any((right - left > _CROSSED_MM).any() for left, right in layers)
+
+
+def _crossed(layers: list[Floats], *jaws: Floats | None) -> str:
+    """Name the pairs, as the plan counts them, whose left leaf lies beyond the right one at some time."""
+    parts = []
+    for layer, (left, right) in enumerate(layers, 1):
+        if pairs := (np.flatnonzero((left - right > _CROSSED_MM).any(axis=0)) + 1).tolist():
+            named = ", ".join(map(str, pairs[:_MOST_NAMED]))
+            more = f" and {len(pairs) - _MOST_NAMED} more" * (len(pairs) > _MOST_NAMED)
+            of_layer = f" of layer {layer}" * (len(layers) > 1)
+            parts.append(f"leaf pair{'s' * (len(pairs) > 1)} {named}{more}{of_layer}")
+    for axis, track in zip("xy", jaws, strict=True):
+        if track is not None and _cross([track.T]):
+            parts.append(f"the {axis} jaws")
+    return "; ".join(parts)
 
 
 def _declared_leaves(item: Any, beam: int) -> list[_Device]:
     leaves = []
     for device in items(item, "BeamLimitingDeviceSequence"):
         if (kind := text(device, _KIND).upper()).startswith(("MLCX", "MLCY")):
-            leaves.append(_Device(kind, numbers(device, "LeafPositionBoundaries")))
+            boundaries = numbers(device, "LeafPositionBoundaries")
+            leaves.append(_Device(kind, boundaries, number(device, "NumberOfLeafJawPairs")))
         elif kind not in _JAW_AXES:
             raise Unusable("has a kind of collimator that mlcseg does not know")
     if not leaves:
         if "EnhancedRTBeamLimitingDeviceSequence" in item:
             raise Unusable("describes its collimator in the enhanced form, which mlcseg does not read")
-        raise Unusable("has no multileaf collimator")
+        return []
     if len({device.kind[:4] for device in leaves}) > 1:
         raise Unusable("has leaves along both x and y, so that its rows are no leaf pairs")
     if any(device.pairs < 1 for device in leaves):
@@ -108,14 +150,24 @@ def _read_positions(leaves: list[_Device], points: list[Any], beam: int) -> list
                 for device in (*leaves, *jaws.values())
                 if device.kind == kind and 2 * device.pairs == len(values) and index not in device.given
             ]
+            if not fitting and not index and (named := [d for d in leaves if d.kind == kind and not d.given]):
+                raise Unusable(_miscounted(named[0], len(values)))
             if not fitting or np.abs(values).max() > MAX_POSITION_MM:
                 raise damaged(f"control point {index + 1} of beam {beam} does not fit the beam's collimator")
             fitting[0].given[index] = values
     return [device for device in jaws.values() if device.given]
 
 
-def _layer(device: _Device, track: Floats, turned: bool) -> Layer:
-    left, right = track[:, : device.pairs], track[:, device.pairs :]
+def _miscounted(device: _Device, positions: int) -> str:
+    declared = "" if device.declared_pairs is None else f" declares {device.declared_pairs:g} leaf pairs and"
+    return (
+        f"contradicts itself: it{declared} has positions for {positions / 2:g}, "
+        f"but {device.pairs + 1} leaf boundaries, which make {device.pairs}"
+    )
+
+
+def _layer(device: _Device, banks: Floats, turned: bool) -> Layer:
+    left, right = banks
     if turned:
         return Layer(0.0 - device.boundaries, left, right)
     return Layer(device.boundaries[::-1], left[:, ::-1], right[:, ::-1])

@@ -14,6 +14,21 @@ from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.errors import InputError
 
 _LARGEST = 1e12
+# These few are stored as binary numbers, and all others as text.
+BINARY = (
+    "TableTopPitchAngle",
+    "TableTopRollAngle",
+    "GantryPitchAngle",
+    *(f"ApplicatorOpening{a}" for a in ("", "X", "Y")),
+)
+
+
+class Unusable(Exception):
+    """A beam that gives no field, in a sound file. The message completes the sentence "Beam 3 ..."."""
+
+
+class NoTreatment(Unusable):
+    """A beam that delivers no treatment, so that a plan's verdict is whole without it."""
 
 
 def damaged(cause: str) -> InputError:
@@ -29,8 +44,8 @@ def text(item: Any, key: str | int) -> str:
 
 
 def numbers(item: Any, key: str | int) -> Floats:
-    """Return a decimal or integer string's values: none if it is absent or empty."""
-    content = text(item, key)
+    """Return an element's numbers: none if it is absent or empty."""
+    content = _binary(item.get(key)) if key in BINARY else text(item, key)
     try:
         values = np.array(content.split("\\") if content else [], dtype=np.float64)
     except ValueError:
@@ -38,6 +53,11 @@ def numbers(item: Any, key: str | int) -> Floats:
     if not (np.abs(values) < _LARGEST).all():
         raise damaged(f"its {key} holds something that is not a usable number")
     return values
+
+
+def _binary(value: Any) -> str:
+    """Return the decimal that a single-precision number stands for."""
+    return "" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 def number(item: Any, keyword: str) -> float | None:

@@ -19,10 +19,12 @@ from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.core.version import __version__
-from mlcseg_gui.files.dicom.plan import COLUMN_EDGES, PRIVATE_CREATOR, PRIVATE_GROUP, Setup
+from mlcseg_gui.files.dicom.elements import BINARY
+from mlcseg_gui.files.dicom.plan import COLUMN_EDGES, PRIVATE_CREATOR, PRIVATE_GROUP, UNNAMED, Setup
 
 _WARNING = "NOT FOR TREATMENT"
 _LONG_STRING_BYTES = 64
+_SHORT_TEXT_BYTES = 1024
 # Required even when nothing is known about them.
 _EMPTY = (
     *("PatientName", "PatientID", "PatientBirthDate", "PatientSex"),
@@ -33,9 +35,12 @@ _PLACES = ("TableTopVertical", "TableTopLongitudinal", "TableTopLateral", "Isoce
 
 
 class ExportedBeam(NamedTuple):
+    """`remarks` say what was assumed or dropped."""
+
     result: Result
     beam: Beam
     setup: Setup
+    remarks: tuple[str, ...]
 
 
 def encode_plan(planned: Sequence[ExportedBeam], identity: Mapping[str, str]) -> bytes:
@@ -43,22 +48,10 @@ def encode_plan(planned: Sequence[ExportedBeam], identity: Mapping[str, str]) ->
     with warnings.catch_warnings(action="ignore"), disable_value_validation():
         plan = _header([item.result for item in planned], identity)
         plan.BeamSequence = [_beam(*item) for item in planned]
-        references = [
-            _item(ReferencedBeamNumber=beam.number, BeamMeterset=_decimals([beam.mu[-1]]))
-            for _, beam, _ in planned
-        ]
-        plan.FractionGroupSequence = [
-            _item(
-                FractionGroupNumber=1,
-                NumberOfFractionsPlanned=None,
-                NumberOfBeams=len(planned),
-                NumberOfBrachyApplicationSetups=0,
-                ReferencedBeamSequence=references,
-            )
-        ]
+        plan.FractionGroupSequence = list(_fraction_groups(planned))
         if setups := [
             _item(PatientSetupNumber=beam.number, PatientPosition=setup.patient_position)
-            for _, beam, setup in planned
+            for _, beam, setup, _ in planned
             if setup.patient_position
         ]:
             plan.PatientSetupSequence = setups
@@ -66,6 +59,26 @@ def encode_plan(planned: Sequence[ExportedBeam], identity: Mapping[str, str]) ->
         plan.file_meta.TransferSyntaxUID = ImplicitVRLittleEndian
         plan.save_as(stream := BytesIO(), enforce_file_format=True)
     return stream.getvalue()
+
+
+def _fraction_groups(planned: Sequence[ExportedBeam]) -> Iterator[Dataset]:
+    """Yield a group for each number of fractions."""
+    for number, fractions in enumerate(dict.fromkeys(item.setup.fractions for item in planned), 1):
+        references = [
+            _item(
+                ReferencedBeamNumber=beam.number,
+                **{"BeamMeterset": _decimals(beam.mu[-1:])} if beam.in_mu else {},
+            )
+            for _, beam, setup, _ in planned
+            if setup.fractions == fractions
+        ]
+        yield _item(
+            FractionGroupNumber=number,
+            NumberOfFractionsPlanned=fractions,
+            NumberOfBeams=len(references),
+            NumberOfBrachyApplicationSetups=0,
+            ReferencedBeamSequence=references,
+        )
 
 
 def _header(results: Sequence[Result], identity: Mapping[str, str]) -> Dataset:
@@ -104,7 +117,7 @@ def _header(results: Sequence[Result], identity: Mapping[str, str]) -> Dataset:
     return plan
 
 
-def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
+def _beam(result: Result, beam: Beam, setup: Setup, remarks: tuple[str, ...]) -> Dataset:
     devices = list(_devices(beam))
     shares = beam.mu / beam.mu[-1] if beam.mu[-1] else np.array([0.0, 1.0])
     points = [
@@ -115,15 +128,20 @@ def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
         )
         for index, share in enumerate(shares)
     ]
-    first = {f"{axis}Angle": "0" for axis in _ROTATIONS}
+    first: dict[str, str | float] = {f"{axis}Angle": "0" for axis in _ROTATIONS}
     first |= {f"{axis}RotationDirection": "NONE" for axis in _ROTATIONS}
     first |= {f"{place}Position": "" for place in _PLACES}
     first |= {keyword: _decimals(values) for keyword, values in setup.first_point.items()}
+    for keyword in first.keys() & set(BINARY):
+        first |= {
+            keyword: setup.first_point[keyword][0],
+            keyword.replace("Angle", "RotationDirection"): "NONE",
+        }
     points[0].update(_item(**first))
     item = _item(
         BeamNumber=beam.number,
         BeamName=_long_string(result.field.name),
-        BeamDescription=" ".join(_description(result, setup)),
+        BeamDescription=" ".join([*_description(result), *remarks])[:_SHORT_TEXT_BYTES],
         BeamType="STATIC",  # nothing moves while the beam is on
         RadiationType="",
         TreatmentMachineName="",
@@ -139,6 +157,10 @@ def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
         ControlPointSequence=points,
     )
     item.update(_item(**{key: v if isinstance(v, str) else _decimals([v]) for key, v in setup.beam.items()}))
+    if setup.fluence:
+        item.PrimaryFluenceModeSequence = [_fluence_mode(setup.fluence)]
+    if setup.applicator:
+        item.ApplicatorSequence = [_applicator(setup.applicator)]
     if setup.patient_position:
         item.ReferencedPatientSetupNumber = beam.number
     block = item.private_block(PRIVATE_GROUP, PRIVATE_CREATOR, create=True)
@@ -146,16 +168,26 @@ def _beam(result: Result, beam: Beam, setup: Setup) -> Dataset:
     return item
 
 
-def _description(result: Result, setup: Setup) -> Iterator[str]:
+def _fluence_mode(values: Mapping[str, str]) -> Dataset:
+    if (mode := values.get("FluenceMode", "NON_STANDARD")) == "STANDARD":
+        return _item(FluenceMode=mode)
+    return _item(FluenceMode=mode, FluenceModeID=values.get("FluenceModeID", UNNAMED))
+
+
+def _applicator(values: Mapping[str, str | float]) -> Dataset:
+    geometry = {key: v for key, v in values.items() if key in BINARY or key == "ApplicatorApertureShape"}
+    item = _item(**{"ApplicatorID": UNNAMED} | {key: v for key, v in values.items() if key not in geometry})
+    if geometry:
+        item.ApplicatorGeometrySequence = [_item(**geometry)]
+    return item
+
+
+def _description(result: Result) -> Iterator[str]:
     limits = ", ".join(f"{name} = {value}" for name, value in result.constraints.to_dict().items())
     method = "EDITED by hand" if result.method == EDITED else f"Method {_long_string(result.method)}"
     yield f"{_WARNING}. {method}; {limits}; total change {result.total_change}."
     if not result.legal:
         yield f"BREAKS CONSTRAINTS in {result.illegal_segments} of {len(result.segments)} segments."
-    if result.field.mu_per_level is None:
-        yield "The field has no MU scale, so one level is written as 1 MU."
-    if setup.is_arc:
-        yield "An arc, summed and written at its first gantry angle."
 
 
 def _devices(beam: Beam) -> Iterator[tuple[str, Floats, Floats | None]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,15 +13,19 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.leaves import leaf_edges
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.files.dicom.plan import Plan, Setup
+from mlcseg_gui.files.dicom.plan import UNNAMED, Plan, Setup
 from mlcseg_gui.files.source import Outgoing
+
+# Every planning system knows this beam, whereas most refuse electrons without an applicator.
+ASSUMED_RADIATION, ASSUMED_ENERGY = "PHOTON", 6.0
+ASSUMED_SOURCE_MM = 1000.0
 
 
 def plan_bytes(items: Sequence[Outgoing]) -> bytes:
     """Return an unapproved RT Plan with a beam for each result.
 
-    A result from a plan's beam keeps that beam's machine, angles and isocentre. The patient is
-    named only if all results come from plans of that one patient.
+    A result from a plan's beam keeps that beam's Setup. The patient is named
+    only if all results come from plans of that one patient.
     """
     from mlcseg_gui.files.dicom.encode import ExportedBeam, encode_plan
 
@@ -30,15 +34,61 @@ def plan_bytes(items: Sequence[Outgoing]) -> bytes:
             "There are no segments, and an RT Plan needs one. Relax the constraints, or save as .json."
         )
     planned = []
-    for result, plan, key, *_ in items:
-        if plan and key:
-            beam, setup = _beam(result, plan.beams[key]), plan.setups[key]
-        else:
-            beam, setup = _beam(result, None), Setup()
-        planned.append(ExportedBeam(result, beam, setup))
+    for item in items:
+        source, setup = _origin(item)
+        beam = _beam(item.result, source, setup)
+        planned.append(ExportedBeam(item.result, beam, setup, tuple(_remarks(item))))
     if len({item.beam.number for item in planned}) < len(planned):
         planned = [item._replace(beam=replace(item.beam, number=k)) for k, item in enumerate(planned, 1)]
     return encode_plan(planned, _shared_identity([item.plan for item in items]))
+
+
+def plan_remarks(items: Sequence[Outgoing]) -> list[str]:
+    """Say what the plan of these results assumes and drops. What holds for some only names their beams."""
+    remarked: dict[str, list[Outgoing]] = {}
+    for item in items:
+        for remark in _remarks(item):
+            remarked.setdefault(remark, []).append(item)
+    return [
+        remark
+        if len(some) == len(items)
+        else f"{', '.join(dict.fromkeys(i.result.field.name for i in some))}: {remark}"
+        for remark, some in remarked.items()
+    ]
+
+
+def _origin(item: Outgoing) -> tuple[Beam | None, Setup]:
+    if item.plan and item.beam:
+        return item.plan.beams[item.beam], item.plan.setups[item.beam]
+    radiation, energy = ASSUMED_RADIATION, ASSUMED_ENERGY
+    return None, Setup(
+        {"RadiationType": radiation, "SourceAxisDistance": ASSUMED_SOURCE_MM},
+        {"NominalBeamEnergy": (energy,), "IsocenterPosition": (0.0, 0.0, 0.0)},
+    )
+
+
+def _remarks(item: Outgoing) -> Iterator[str]:
+    (source, setup), field = _origin(item), item.result.field
+    if source is None:
+        yield (
+            f"Assumed: {setup.energy} {str(setup.beam['RadiationType']).lower()}s, the isocentre at 0, 0, 0, "
+            f"and the source {ASSUMED_SOURCE_MM:g} mm from it."
+        )
+    if field.mu_per_level is None:
+        written = "no meterset is written" if field.from_plan else "one level is written as 1 MU"
+        yield f"The field has no MU scale, so {written}."
+    if setup.is_arc:
+        yield "An arc, summed and written at its first gantry angle."
+    if setup.ignored:
+        yield f"Dropped: the {', the '.join(setup.ignored)}. The same MU give another dose."
+    if setup.has_blocks:
+        yield "Dropped: the blocks and cut-outs. The leaves alone shape the field."
+    if setup.changes:
+        yield f"Dropped: the changes of the {', the '.join(setup.changes)}. The first values are kept."
+    if source is not None and not source.layers:
+        yield "The beam had no leaves. The field's rows are written as leaf pairs."
+    if UNNAMED in (*setup.fluence.values(), *setup.applicator.values()):
+        yield "Dropped: the name or code of the applicator or fluence mode, which the workspace did not keep."
 
 
 def _shared_identity(plans: Sequence[Plan | None]) -> Mapping[str, str]:
@@ -46,7 +96,7 @@ def _shared_identity(plans: Sequence[Plan | None]) -> Mapping[str, str]:
     return identities[0] if all(identity == identities[0] for identity in identities) else {}
 
 
-def _beam(result: Result, source: Beam | None) -> Beam:
+def _beam(result: Result, source: Beam | None, setup: Setup) -> Beam:
     """Return two control points for each segment, or for one closed aperture if there is none."""
     field = result.field
     machine_edges, top = _rows(result, source)
@@ -56,27 +106,38 @@ def _beam(result: Result, source: Beam | None) -> Beam:
     edges = [leaf_edges(s._replace(top=s.top + top), result.constraints, shape) for s in segments]
     tips = np.repeat(x_edges[np.array(edges)], 2, axis=0)
     weights = np.repeat(np.cumsum([0, *(segment.weight for segment in segments)]), 2)[1:-1]
-    x_jaws = np.tile(x_edges[[0, -1]], (len(tips), 1))
-    y_jaws = np.tile([field.y_edges_mm[-1], field.y_edges_mm[0]], (len(tips), 1))
+    spans = x_edges[[0, -1]], np.array([field.y_edges_mm[-1], field.y_edges_mm[0]])
+    jaws: list[Floats | None] = [np.tile(span, (len(tips), 1)) for span in spans]
+    for axis, own in enumerate((source.x_jaws_mm, source.y_jaws_mm) if source else ()):
+        if own is None and source and source.layers:
+            jaws[axis] = None
+        elif own is not None and setup.applicator:  # which dictates where the jaws stand
+            jaws[axis] = np.tile([own.min(), own.max()], (len(tips), 1))
     return Beam(
         source.number if source else 1,
         weights * (field.mu_per_level or 1.0),
         (Layer(machine_edges, tips[..., 0], tips[..., 1]),),
-        None if source and source.x_jaws_mm is None else x_jaws,
-        None if source and source.y_jaws_mm is None else y_jaws,
+        jaws[0],
+        jaws[1],
         turned=bool(source and source.turned),
         x_edges_mm=x_edges,
+        in_mu=field.mu_per_level is not None or not field.from_plan,
     )
 
 
 def _rows(result: Result, source: Beam | None) -> tuple[Floats, int]:
     """Return the edges of the machine's leaf pairs, and the pair that is the field's first row."""
     edges = result.field.y_edges_mm
+    if source is not None and not source.layers:
+        # A closed pair on each side covers what jaws that stand wide leave open.
+        low, high = (0, 0) if (jaws := source.y_jaws_mm) is None else (jaws.min(), jaws.max())
+        height = edges[0] - edges[1]
+        return np.array([max(high, edges[0] + height), *edges, min(low, edges[-1] - height)]), 1
     if source is None:
         # DICOM asks for at least three boundaries, so a single row gets a closed pair below it.
         return np.array(edges if len(edges) > 2 else (*edges, 2 * edges[1] - edges[0])), 0
-    if len(source.layers) == 1 and (top := first_row(source.y_edges_mm, edges)) is not None:
-        return source.y_edges_mm, top
+    if len(source.layers) == 1 and (top := first_row(source.leaf_edges_mm, edges)) is not None:
+        return source.leaf_edges_mm, top
     cause = ", whose leaves are stacked in layers" * (len(source.layers) > 1)
     raise InputError(
         f"The field's rows are not the leaf pairs of the machine of beam {source.number}{cause}, "

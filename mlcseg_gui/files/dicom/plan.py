@@ -13,16 +13,23 @@ PRIVATE_GROUP = 0x300B
 PRIVATE_CREATOR = "mlcseg"
 COLUMN_EDGES = 0x01
 
-MAX_POSITION_MM = 10_000.0
+UNNAMED = "UNNAMED"  # stands in for the name of an applicator or a fluence mode
 
 # What a Setup keeps of a beam, and of its first control point with the number of values.
-KEPT_TEXTS = ("TreatmentMachineName", "RadiationType", "PrimaryDosimeterUnit")
+KEPT_TEXTS = ("TreatmentMachineName", "RadiationType", "PrimaryDosimeterUnit", "HighDoseTechniqueType")
+FLUENCE_TEXTS = ("FluenceMode", "FluenceModeID")
+APPLICATOR_TEXTS = ("ApplicatorID", "ApplicatorType", "AccessoryCode", "ApplicatorApertureShape")
+OPENINGS = ("ApplicatorOpening", "ApplicatorOpeningX", "ApplicatorOpeningY")
 KEPT_NUMBERS = {
     "NominalBeamEnergy": 1,
+    "DoseRateSet": 1,
     "GantryAngle": 1,
+    "GantryPitchAngle": 1,
     "BeamLimitingDeviceAngle": 1,
     "PatientSupportAngle": 1,
     "TableTopEccentricAngle": 1,
+    "TableTopPitchAngle": 1,
+    "TableTopRollAngle": 1,
     "TableTopVerticalPosition": 1,
     "TableTopLongitudinalPosition": 1,
     "TableTopLateralPosition": 1,
@@ -33,22 +40,35 @@ KEPT_NUMBERS = {
 
 @dataclass(frozen=True)
 class Setup:
-    """What an export takes over from a beam, by DICOM keyword, and the patient's position."""
+    """What an export takes over from a beam, by DICOM keyword, and the patient's position.
+
+    `changes` names what else changes within the beam, and `ignored` the accessories that no field shows.
+    """
 
     beam: Mapping[str, str | float] = dataclasses.field(default_factory=dict)
     first_point: Mapping[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
     patient_position: str = ""
     is_arc: bool = False
+    fluence: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    applicator: Mapping[str, str | float] = dataclasses.field(default_factory=dict)
+    fractions: int | None = None
+    changes: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
+    has_blocks: bool = False
 
     def angle(self, axis: str) -> float | None:
         """Return the first angle of the "Gantry", the "BeamLimitingDevice" or the "PatientSupport"."""
         return next(iter(self.first_point.get(f"{axis}Angle", ())), None)
 
     @property
+    def energy_unit(self) -> str:
+        return {"PHOTON": "MV", "ELECTRON": "MeV"}.get(str(self.beam.get("RadiationType")).upper(), "")
+
+    @property
     def energy(self) -> str:
         """The nominal energy with the unit of its radiation, or "" if the plan does not give it."""
-        unit = {"PHOTON": " MV", "ELECTRON": " MeV"}.get(str(self.beam.get("RadiationType")).upper(), "")
-        return "".join(f"{energy:g}{unit}" for energy in self.first_point.get("NominalBeamEnergy", ()))
+        energies = self.first_point.get("NominalBeamEnergy", ())
+        return "".join(f"{energy:g} {self.energy_unit}".rstrip() for energy in energies)
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,7 @@ class Plan:
 
     `problems` has every beam in the plan's order, with the reason why it is not usable, or None.
     `identity` names the patient. It is for a plan exported from this one, and for nothing else.
+    `unread` has the keys of the beams that are not usable although they treat.
     """
 
     checksum: str
@@ -64,6 +85,7 @@ class Plan:
     beams: Mapping[str, Beam]
     setups: Mapping[str, Setup] = dataclasses.field(repr=False)
     identity: Mapping[str, str] = dataclasses.field(repr=False)
+    unread: frozenset[str] = frozenset()
 
     @property
     def skipped(self) -> list[str]:

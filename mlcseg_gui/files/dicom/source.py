@@ -12,9 +12,9 @@ from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.fluence import beam_field
-from mlcseg_gui.files.dicom.beams import read_beam
-from mlcseg_gui.files.dicom.devices import MAX_POSITIONS, Unusable
-from mlcseg_gui.files.dicom.elements import damaged, items, number, text
+from mlcseg_gui.files.dicom.beams import SMALLEST_MU, Prescribed, read_beam
+from mlcseg_gui.files.dicom.devices import INTERLEAVED, MAX_POSITIONS
+from mlcseg_gui.files.dicom.elements import NoTreatment, Unusable, damaged, items, number, text
 from mlcseg_gui.files.dicom.plan import Plan, Setup
 from mlcseg_gui.files.source import Entry, Sampling, Source, refuse
 
@@ -39,13 +39,14 @@ def plan_source(data: bytes, checksum: str) -> Source:
 
 def sampled_field(beam: Beam, checksum: str, sampling: Sampling, *, keep_columns: bool = False) -> Field:
     """Return a beam's field, named without the file's name or the beam's, which may identify a patient."""
-    if sampling.leaf_mm is not None:
+    if sampling.leaf_mm is not None and beam.layers:
         note = "The leaf width given is not used: the rows are the machine's own leaf pairs."
         beam = replace(beam, notes=(*beam.notes, note))
     return beam_field(
         beam,
         name=f"beam {beam.number} of plan {checksum[:8]}",
         levels=sampling.levels,
+        leaf_mm=sampling.leaf_mm,
         bixel_mm=sampling.bixel_mm,
         checksum=checksum,
         keep_columns=keep_columns,
@@ -67,8 +68,8 @@ def source_of_plan(plan: Plan) -> Source:
     return Source("plan", tuple(entries), plan)
 
 
-def _plan(dataset: Any, checksum: str) -> Plan:
-    metersets = _metersets(dataset)
+def _plan(dataset: Any, checksum: str, *, interleaved: bool = False) -> Plan:
+    groups = _fraction_groups(dataset)
     positions = {
         number(setup, "PatientSetupNumber"): text(setup, "PatientPosition")
         for setup in items(dataset, "PatientSetupSequence")
@@ -76,37 +77,50 @@ def _plan(dataset: Any, checksum: str) -> Plan:
     problems: dict[str, str | None] = {}
     beams: dict[str, Beam] = {}
     setups: dict[str, Setup] = {}
-    size = 0
+    size, unread = 0, set()
     for item in items(dataset, "BeamSequence"):
         given = number(item, "BeamNumber")
         if given is None or not given.is_integer() or (key := str(int(given))) in problems:
             raise damaged("its beams do not each have a number of their own")
         position = positions.get(number(item, "ReferencedPatientSetupNumber"), "")
         try:
-            beam, setup = read_beam(item, int(given), metersets[given], position)
+            beam, setup = read_beam(item, int(given), groups[given], position, interleaved=interleaved)
         except Unusable as reason:
             problems[key] = f"Beam {key} {reason}."
+            unread |= set() if isinstance(reason, NoTreatment) else {key}
             continue
-        if (size := size + sum(layer.left_mm.size for layer in beam.layers)) > MAX_POSITIONS:
+        if INTERLEAVED in beam.notes and not interleaved:
+            # Both orders may be possible for another beam, and one program wrote them all.
+            return _plan(dataset, checksum, interleaved=True)
+        size += sum(layer.left_mm.size for layer in beam.layers)
+        size += len(beam.mu) * len(beam.boxes[0]) if beam.outlines else 0
+        if size > MAX_POSITIONS:
             raise InputError(f"The plan has more than {MAX_POSITIONS:,} leaf positions. Export fewer beams.")
         problems[key], beams[key], setups[key] = None, beam, setup
     identity = {keyword: str(dataset.get(keyword) or "") for keyword in _IDENTITY}
-    return Plan(checksum, problems, beams, setups, identity)
+    return Plan(checksum, problems, beams, setups, identity, frozenset(unread))
 
 
-def _metersets(dataset: Any) -> dict[float | None, list[float]]:
-    """Return each beam number's metersets, in the order of the fraction groups."""
-    metersets = defaultdict(list)
-    for group in items(dataset, "FractionGroupSequence"):
-        for reference in items(group, "ReferencedBeamSequence"):
-            if (meterset := number(reference, "BeamMeterset")) is not None:
-                metersets[number(reference, "ReferencedBeamNumber")].append(meterset)
-    return metersets
+def _fraction_groups(dataset: Any) -> dict[float | None, list[Prescribed]]:
+    """Return what each group prescribes for each beam number. If every meterset is 0, none is calculated."""
+    listed = [
+        (number(reference, "ReferencedBeamNumber"), number(reference, "BeamMeterset"), group)
+        for group in items(dataset, "FractionGroupSequence")
+        for reference in items(group, "ReferencedBeamSequence")
+    ]
+    calculated = any(abs(mu or 0) >= SMALLEST_MU for _, mu, _ in listed)
+    groups = defaultdict(list)
+    for beam, mu, group in listed:
+        fractions = int(number(group, "NumberOfFractionsPlanned") or 0)
+        groups[beam].append(
+            Prescribed(mu if calculated else None, fractions if 0 < fractions < 2**31 else None)
+        )
+    return groups
 
 
 def _label(beam: Beam, setup: Setup) -> str:
     angles = setup.first_point.get("GantryAngle", ())
     parts = [f"{'arc from' if setup.is_arc else 'gantry'} {angle:g}°" for angle in angles]
     count = len(beam.stretches)
-    parts += [f"{beam.mu[-1]:.1f} MU", f"{count} aperture{'s' * (count != 1)}"]
+    parts += [f"{beam.mu[-1]:.1f} MU" if beam.in_mu else "no MU", f"{count} aperture{'s' * (count != 1)}"]
     return f"Beam {beam.number}: {', '.join(parts)}"

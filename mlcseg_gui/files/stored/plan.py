@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +12,32 @@ import numpy as np
 from mlcseg_gui.core.beam import Beam, Layer
 from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.field import MAX_SIDE, SMALLEST_BIXEL_MM
-from mlcseg_gui.files.dicom.plan import KEPT_NUMBERS, KEPT_TEXTS, MAX_POSITION_MM, Plan, Setup
+from mlcseg_gui.core.outlines import MAX_CORNERS, MAX_POSITION_MM, OUTLINE_KINDS, Outline
+from mlcseg_gui.files.dicom.plan import (
+    APPLICATOR_TEXTS,
+    FLUENCE_TEXTS,
+    KEPT_NUMBERS,
+    KEPT_TEXTS,
+    OPENINGS,
+    UNNAMED,
+    Plan,
+    Setup,
+)
 from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, real, typed, whole
+
+# Anything can be typed into these, so they are stored only if they look like the name of a size or a mode.
+_SIZE_OR_MODE = re.compile(
+    r"([ _.,*-]|\d{1,3}(?!\d)|FFF|SRS|HDR|CONE|APP|CM|MM|CC|EA|[ACEX](?![A-Z])){1,7}", re.I
+)
+_TYPED = ("ApplicatorID", "AccessoryCode", "FluenceModeID")
 
 
 def plan_dict(plan: Plan) -> dict[str, Any]:
     """The arrays are left to the JSON encoder."""
     beams = [
-        {"number": int(key), "problem": problem} if problem else _beam_dict(plan.beams[key], plan.setups[key])
+        {"number": int(key), "problem": problem, "unread": key in plan.unread}
+        if problem
+        else _beam_dict(plan.beams[key], plan.setups[key])
         for key, problem in plan.problems.items()
     ]
     return {"checksum": plan.checksum, "beams": beams}
@@ -28,19 +48,32 @@ def read_plan(value: Any) -> Plan:
     if not re.fullmatch("[0-9a-f]{64}", checksum := typed(document.get("checksum"), "checksum", str)):
         raise Inconsistent("the plan's checksum is no SHA-256")
     problems, beams, setups = dict[str, str | None](), {}, {}
+    unread = set()
     for item in (typed(each, "beams", dict) for each in typed(document.get("beams"), "beams", list)):
         if (key := str(whole(item.get("number"), "number", -MAX_WHOLE))) in problems:
             raise Inconsistent(f"there are two beams with the number {key}")
         problems[key] = typed(item.get("problem", ""), "problem", str) or None
         if problems[key] is None:
-            beams[key], setups[key] = _beam(item), _setup(typed(item.get("setup"), "setup", dict))
-    return Plan(checksum, problems, beams, setups, identity={})
+            setups[key] = setup = _setup(typed(item.get("setup"), "setup", dict))
+            beams[key] = replace(_beam(item), energy=setup.energy or setup.energy_unit)
+        elif typed(item.get("unread", False), "unread", bool):
+            unread.add(key)
+    return Plan(checksum, problems, beams, setups, {}, frozenset(unread))
 
 
 def _beam_dict(beam: Beam, setup: Setup) -> dict[str, Any]:
-    names = ("number", "mu", "x_jaws_mm", "y_jaws_mm", "turned", "x_edges_mm", "notes")
-    layers = [vars(layer) for layer in beam.layers]
-    return {**{name: getattr(beam, name) for name in names}, "layers": layers, "setup": vars(setup)}
+    names = ("number", "mu", "x_jaws_mm", "y_jaws_mm", "turned", "x_edges_mm", "notes", "in_mu", "doubt")
+    setup = replace(setup, fluence=_nameless(setup.fluence), applicator=_nameless(setup.applicator))
+    return {
+        **{name: getattr(beam, name) for name in names},
+        "layers": [vars(layer) for layer in beam.layers],
+        "outlines": [vars(outline) for outline in beam.outlines],
+        "setup": vars(setup),
+    }
+
+
+def _nameless(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {k: UNNAMED if k in _TYPED and not _SIZE_OR_MODE.fullmatch(v) else v for k, v in values.items()}
 
 
 def _beam(item: dict[str, Any]) -> Beam:
@@ -52,15 +85,42 @@ def _beam(item: dict[str, Any]) -> Beam:
         None if item.get(name) is None else _array(item, name, *shape)
         for name, shape in (("x_jaws_mm", (len(mu), 2)), ("y_jaws_mm", (len(mu), 2)), ("x_edges_mm", (None,)))
     )
-    notes = tuple(typed(note, "notes", str) for note in typed(item.get("notes"), "notes", list))
+    outlines = tuple(
+        _outline(typed(each, "outlines", dict)) for each in typed(item.get("outlines", []), "outlines", list)
+    )
+    if sum(len(outline.corners_mm) for outline in outlines) > MAX_CORNERS:
+        raise Inconsistent("a beam's outlines have too many corners")
+    in_mu, doubt = typed(item.get("in_mu", True), "in_mu", bool), typed(item.get("doubt", ""), "doubt", str)
     turned = typed(item.get("turned"), "turned", bool)
-    beam = Beam(item["number"], mu, layers, x_jaws, y_jaws, turned, x_edges, notes)
+    beam = Beam(
+        item["number"],
+        mu,
+        layers,
+        x_jaws,
+        y_jaws,
+        turned,
+        x_edges,
+        _words(item, "notes"),
+        outlines,
+        in_mu,
+        doubt,
+    )
     rising = (
         mu[0] == 0 < mu[-1] and (np.diff(mu) >= 0).all() and (x_edges is None or (np.diff(x_edges) > 0).all())
     )
-    if not (rising and layers and len(beam.y_edges_mm) > 1):
-        raise Inconsistent(f"beam {beam.number} has no leaves, or values that are out of order")
+    if not (rising and beam.is_bounded and len(beam.y_edges_mm) > 1):
+        raise Inconsistent(f"beam {beam.number} has no bounds, or values that are out of order")
     return beam
+
+
+def _words(item: dict[str, Any], name: str) -> tuple[str, ...]:
+    return tuple(typed(each, name, str) for each in typed(item.get(name, []), name, list))
+
+
+def _outline(item: dict[str, Any]) -> Outline:
+    if (kind := item.get("kind")) not in OUTLINE_KINDS:
+        raise Inconsistent("an outline is of no known kind")
+    return Outline(kind, _array(item, "corners_mm", None, 2))
 
 
 def _layer(item: dict[str, Any], points: int) -> Layer:
@@ -87,7 +147,7 @@ def _array(item: dict[str, Any], name: str, *shape: int | None, most: float = MA
 
 def _setup(item: dict[str, Any]) -> Setup:
     beam, first = (typed(item.get(name), name, dict) for name in ("beam", "first_point"))
-    kept: dict[str, str | float] = {key: typed(beam[key], key, str) for key in KEPT_TEXTS if key in beam}
+    kept: dict[str, str | float] = {**_texts(beam, KEPT_TEXTS)}
     if "SourceAxisDistance" in beam:
         kept["SourceAxisDistance"] = real(beam["SourceAxisDistance"], "SourceAxisDistance")
     numbers = {
@@ -96,4 +156,23 @@ def _setup(item: dict[str, Any]) -> Setup:
     if any(len(values) != KEPT_NUMBERS[key] for key, values in numbers.items()):
         raise Inconsistent("a beam's setup has a wrong number of values")
     position = typed(item.get("patient_position"), "patient_position", str)
-    return Setup(kept, numbers, position, typed(item.get("is_arc"), "is_arc", bool))
+    fluence, applicator = (typed(item.get(name, {}), name, dict) for name in ("fluence", "applicator"))
+    return Setup(
+        kept,
+        numbers,
+        position,
+        typed(item.get("is_arc"), "is_arc", bool),
+        _texts(fluence, FLUENCE_TEXTS),
+        {
+            **_texts(applicator, APPLICATOR_TEXTS),
+            **{k: real(applicator[k], k) for k in OPENINGS if k in applicator},
+        },
+        None if item.get("fractions") is None else whole(item["fractions"], "fractions", 1, 2**31),
+        _words(item, "changes"),
+        _words(item, "ignored"),
+        typed(item.get("has_blocks", False), "has_blocks", bool),
+    )
+
+
+def _texts(item: dict[str, Any], keys: tuple[str, ...]) -> dict[str, str]:
+    return {key: typed(item[key], key, str) for key in keys if key in item}

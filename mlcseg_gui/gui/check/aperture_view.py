@@ -80,6 +80,8 @@ class CheckedAperture(ApertureCanvas):
             )
             return
         caption = "Legal: it breaks no rule." if evaluation.judged else "Not judged: no limits are set."
+        if evaluation.unjudgeable:
+            caption = "Not judged."
         if marked:
             caption = (
                 marked[0].message
@@ -87,7 +89,9 @@ class CheckedAperture(ApertureCanvas):
                 else f"Illegal: {count(len(marked), 'violation')}, hatched."
             )
         status = "beam on, " * bool(moment) + (
-            f"{meterset:,.2f} MU" if evaluation.in_mu else f"weight {meterset:g}"
+            f"{meterset:,.2f} MU"
+            if evaluation.in_mu
+            else f"weight {meterset:.4g}" + " %" * (evaluation.result is None)
         )
         self.show_scene(
             scene, title, caption, status, glide=moment is None and before is evaluation and place != index

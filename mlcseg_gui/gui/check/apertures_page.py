@@ -57,7 +57,11 @@ class AperturesPage(QWidget):
             self.no_violations.setText("There is no aperture to judge.")
         else:
             self.no_violations.setText(
-                "This aperture breaks no rule." if evaluation.judged else "No limits are set."
+                "This aperture breaks no rule."
+                if evaluation.judged
+                else "It is not judged."
+                if evaluation.unjudgeable
+                else "No limits are set."
             )
 
 
@@ -67,6 +71,8 @@ def _summary(evaluation: Evaluation) -> str:
     remark = " A moving aperture is taken at its middle." * moving
     if not evaluation.count:
         return "There is no aperture to list."
+    if evaluation.unjudgeable:
+        return f"{apertures}, neither judged nor measured. {evaluation.unjudgeable}"
     if not evaluation.faults.any():
         return f"{apertures}, {'and none is illegal' if evaluation.judged else 'not judged'}.{remark}"
     broken = zip(RULES.values(), np.count_nonzero(evaluation.faults, axis=0).tolist(), strict=True)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.delivery import Strips
 from mlcseg_gui.gui.paint.frame import Frame, extent_mm
 from mlcseg_gui.gui.paint.text import paint_text
 from mlcseg_gui.gui.theme import Theme, paint_icon
@@ -40,6 +41,9 @@ def paint_silhouette(
     """Draw what leaves and jaws leave open. An illegal opening is grey, under its faults in red."""
     frame, violations = Frame.fit(rect, extent_mm(evaluation.field)), evaluation.violations(index)
     opening = evaluation.aperture(index).strips(evaluation.limits.slack_mm).boxes().values()
+    if evaluation.unjudgeable:
+        pieces = evaluation.beam.pieces(evaluation.beam.stretches[index : index + 1])
+        opening = Strips(*(side[0] for side in pieces)).boxes().values()
     painter.save()
     painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
     painter.fillRect(frame.rect, theme.danger_soft if violations else theme.raised)

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from mlcseg_gui.core.delivery import Box, Delivery
 from mlcseg_gui.core.field import FARTHEST_MM, Field
+from mlcseg_gui.core.outlines import Outline
 from mlcseg_gui.core.words import millimetres
 from mlcseg_gui.gui.paint.cells import paint_cells, paint_faults
 from mlcseg_gui.gui.paint.colours import intensity_scale
@@ -60,6 +61,8 @@ def paint_aperture(painter: QPainter, rect: QRectF, scene: ApertureScene, theme:
     if np.isfinite(jaws := np.array([scene.leaves.x_jaws_mm, scene.leaves.y_jaws_mm])).any():
         (left, right), (low, high) = jaws.clip(-FARTHEST_MM, FARTHEST_MM)
         _paint_jaws(painter, banks, frame.box(QRectF(QPointF(left, low), QPointF(right, high))), theme)
+    if scene.leaves.outlines:
+        _paint_outlines(painter, frame, banks, scene.leaves.outlines, theme)
     if scene.faults:
         paint_faults(painter, frame, scene.faults)
     painter.restore()
@@ -137,11 +140,36 @@ def _paint_jaws(painter: QPainter, banks: QRectF, gap: QRectF, theme: Theme) -> 
     painter.drawRect(gap)
 
 
+def _paint_outlines(
+    painter: QPainter, frame: Frame, banks: QRectF, outlines: tuple[Outline, ...], theme: Theme
+) -> None:
+    """Cover what the applicator and the blocks cover, and draw their edges."""
+    whole, paths = QPainterPath(), dict[str, QPainterPath]()
+    whole.addRect(banks)
+    for outline in outlines:
+        path = QPainterPath()
+        path.addPolygon(QPolygonF([QPointF(frame.x(x), frame.y(y)) for x, y in outline.corners_mm.tolist()]))
+        path.closeSubpath()
+        paths[outline.kind] = paths[outline.kind].united(path) if outline.kind in paths else path
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for kind, path in paths.items():
+        cover = QPainterPath(path)
+        if kind != "shield":
+            cover.addPath(whole)  # filled by the odd-even rule, so that the inside is spared
+        painter.fillPath(cover, faded(theme.well, 0.8))
+    for path in paths.values():
+        painter.strokePath(path, QPen(QColor("white"), 1.5))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
 def _paint_leaf_numbers(
     painter: QPainter, frame: Frame, box: QRectF, scene: ApertureScene, theme: Theme
 ) -> None:
     ys = frame.ys(scene.leaves.y_edges_mm.tolist())
-    numbers = scene.leaves.pairs or range(1, len(ys))
+    numbers = list(scene.leaves.pairs or range(1, len(ys)))
+    # A block's edge may cut a leaf pair into two rows.
+    firsts = [row for row, number in enumerate(numbers) if not row or number != numbers[row - 1]]
+    numbers, ys = [numbers[row] for row in firsts], [ys[row] for row in (*firsts, -1)]
     every = _round_step(0.8 * box.height() / float(np.diff(ys).min()))
     for number, top, bottom in zip(numbers, ys, ys[1:], strict=False):
         middle = (top + bottom) / 2

@@ -155,13 +155,14 @@ def test_metersets_belong_to_beams_by_number_across_fraction_groups():
 def test_beams_without_a_field_are_listed_with_the_reason():
     beams = [still(STEP, number=n) for n in range(1, 7)]
     beams[0].TreatmentDeliveryType = "SETUP"
-    beams[1] = beam([point(0, X=(-5, 5), Y=(-5, 5)), point(1)], [], 2)
-    beams[4] = still([(0, 0), (5, -5)], number=5)
+    beams[1] = beam([point(0, X=(-5, 5)), point(1)], [], 2)
+    beams[2].TreatmentDeliveryType = "TRMT_PORTFILM"
+    beams[4] = still([(0, 0), (5, 5)], number=5)
     source = opened(plan(*beams, groups=[{1: 5, 2: 10, 3: None, 4: 0, 5: 10, 6: 10}]))
     assert [entry.problem for entry in source.entries] == [
         "Beam 1 is a set-up beam.",
-        "Beam 2 has no multileaf collimator.",
-        "Beam 3 has no meterset.",
+        "Beam 2 has no leaves, jaws, applicator or cut-out that bound it on all sides.",
+        "Beam 3 is a port film.",
         "Beam 4 has a meterset of zero.",
         "Beam 5 is closed throughout.",
         None,

@@ -196,7 +196,7 @@ def test_a_plans_own_apertures_are_judged_at_their_true_positions(window, view, 
         "All beams: 1 of 2 fail",
         ["Fails", "Skipped", "Passes"],
     )
-    assert cells(beams, 11)[1] == "Beam 2 has no meterset."
+    assert cells(beams, 11)[1] == "Beam 2 has a meterset of zero."
     click_heading(beams, 6)
     click(beams.viewport(), row_point(beams, 0))
     settle(window)

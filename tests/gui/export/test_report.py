@@ -39,7 +39,7 @@ def narrow_audit():
         still([(0, 30)] * 2, number=2),
         still([(0, 30)] * 2, number=7),
     )
-    return audited(plan(*beams, groups=[{1: 100, 2: 20}]), setting="121")
+    return audited(plan(*beams, groups=[{1: 100, 2: 20, 7: 0}]), setting="121")
 
 
 def test_the_cover_can_be_filed_and_the_next_page_has_the_field_and_the_bound():
@@ -90,7 +90,7 @@ def test_an_audit_names_the_leaf_pair_at_fault_and_not_the_patient():
     assert CHECKSUM in first
     assert "1 Fails 181 45 – 6 MV 100.0 2 1 75.0 % 10.0 2 Passes" in first
     assert "Beam 1: Aperture 2. Leaf pair 2 is open 10 mm; the limit is 20 mm." in first
-    assert "Beam 7 has no meterset." in first
+    assert "Beam 7 has a meterset of zero." in first
     assert "Minimum width 1 75.0 75.0 %" in rest[0]
     assert "Aperture 2 the heaviest illegal one" in rest[0]
     assert re.search(r"2 75.00 400 100.0 16.0 10.0 20.0 \d+\.\d % width", " ".join(rest))

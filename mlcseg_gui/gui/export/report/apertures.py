@@ -75,7 +75,9 @@ def foremost_aperture(check: Evaluation, height: float) -> Block:
 
 def _weight(check: Evaluation, index: int) -> str:
     meterset = check.meterset[index]
-    return f"{meterset:.{2 if meterset < 10 else 1}f} MU" if check.in_mu else f"×{meterset:g}"
+    if check.result is not None and not check.in_mu:
+        return f"×{meterset:g}"
+    return f"{meterset:.{2 if meterset < 10 else 1}f} {'MU' if check.in_mu else '%'}"
 
 
 def _scene(check: Evaluation, index: int) -> ApertureScene:

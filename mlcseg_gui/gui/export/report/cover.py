@@ -95,7 +95,7 @@ def _beams(audit: PlanAudit) -> Iterator[Block]:
     yield from table(
         columns, (([cell.text for cell in cells[:-1]], cells[1].role == "danger") for cells in lines), 1
     )
-    remarks = [f"Beam {key}: {check.worst}" for key, check in audit.checks.items() if check.worst]
+    remarks = [f"Beam {key}: {why}" for key, c in audit.checks.items() if (why := c.worst or c.unjudgeable)]
     if remarks := [*audit.plan.skipped, *remarks]:
         yield heading("Worst apertures, and beams that were not judged")
         yield from (paragraph(remark, size=0.88) for remark in remarks)

@@ -14,7 +14,7 @@ from mlcseg_gui.core.check.wording import limit_facts
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.validator import RULES
-from mlcseg_gui.core.words import count, percent
+from mlcseg_gui.core.words import NO_VALUE, count, percent
 from mlcseg_gui.gui.export.captions import one_line, parameters
 from mlcseg_gui.gui.export.report.apertures import foremost_aperture
 from mlcseg_gui.gui.export.report.charts import Bar, bar_chart, map_block
@@ -142,7 +142,7 @@ def _rules(check: Evaluation) -> Iterator[Block]:
         cells = (
             name.capitalize(),
             f"{broken.sum():,}",
-            f"{mu:,.1f}",
+            f"{mu:,.1f}" if check.in_mu else NO_VALUE,
             percent(round(mu / check.meterset.sum(), 9)),
         )
         rows.append((cells, broken.any()))

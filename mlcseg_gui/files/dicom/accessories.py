@@ -1,0 +1,126 @@
+"""A beam's applicator and blocks as outlines. DICOM gives both in the collimator's axes, at the isocentre."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.outlines import MAX_CORNERS, MAX_POSITION_MM, Outline, OutlineKind
+from mlcseg_gui.files.dicom.elements import Unusable, damaged, items, number, numbers, text
+
+_BLOCK_KINDS: dict[str, OutlineKind] = {"APERTURE": "aperture", "SHIELDING": "shield"}
+_CIRCLE_CORNERS = 360
+_NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
+# As in A10, EA210, 6x10, 14 X 14 cm, CONE 7.5 and 10mm CC. Siemens puts a series' digit after EA.
+_SIZE = re.compile(rf"(?:EA[1-3](?=\d\d$)|\D*){_NUMBER}(?: ?(?:CM|MM)? ?[X*] ?{_NUMBER})?\D*")
+_LARGEST_CM = 40
+NO_SIZE = "The applicator's size is not in the file, and the jaws are not the field."
+
+
+class Accessories(NamedTuple):
+    """`assumed` is an applicator whose size is only a guess, and is among the `outlines`."""
+
+    outlines: tuple[Outline, ...]
+    notes: tuple[str, ...]
+    doubt: str
+    assumed: Outline | None
+
+
+def read_accessories(
+    item: Any, applicator: Mapping[str, str | float], beam: int, turned: bool
+) -> Accessories:
+    shapes, notes, doubt = _blocks(item, beam)
+    cut_out, guessed = any(kind == "aperture" for kind, _ in shapes), False
+    if applicator:
+        size = _stated_size(applicator)
+        if size is not None:
+            notes.append(f"The applicator, {size}, bounds the field.")
+        elif cut_out:
+            notes.append("The applicator's size is not in the file. The cut-out is taken to lie within it.")
+        elif guessed := (size := _named_size(applicator)) is not None:
+            notes.append(f"{NO_SIZE} From its name, {size} is assumed.")
+        else:
+            notes.append(f"{NO_SIZE} The true field may be smaller than is shown.")
+            doubt = NO_SIZE
+        if size is not None:
+            shapes.append(("applicator", size.corners_mm))
+    # Where the leaves move along y, our x is the collimator's y, and our y its −x.
+    outlines = tuple(Outline(kind, xy[:, ::-1] * (1, -1) if turned else xy) for kind, xy in shapes)
+    return Accessories(outlines, tuple(notes), doubt, outlines[-1] if guessed else None)
+
+
+def _blocks(item: Any, beam: int) -> tuple[list[tuple[OutlineKind, Floats]], list[str], str]:
+    blocks, shapes, notes = items(item, "BlockSequence"), [], []
+    for block in blocks:
+        values, kind = numbers(block, "BlockData"), _BLOCK_KINDS.get(text(block, "BlockType").upper())
+        if not len(values) or kind is None:
+            continue
+        declared = number(block, "BlockNumberOfPoints")
+        if (
+            len(values) % 2
+            or (declared and 2 * declared > len(values))
+            or np.abs(values).max() > MAX_POSITION_MM
+        ):
+            raise damaged(f"the outline of a block of beam {beam} is incomplete or out of range")
+        if len(values) >= 6:
+            shapes.append((kind, values.reshape(-1, 2)))
+    if sum(len(corners) for _, corners in shapes) > MAX_CORNERS - _CIRCLE_CORNERS:
+        raise Unusable("has blocks with more points than mlcseg reads")
+    apertures = sum(kind == "aperture" for kind, _ in shapes)
+    if apertures:
+        several = f"{apertures} cut-outs shape the field: it is open inside any one of them."
+        notes.append("A cut-out shapes the field." if apertures == 1 else several)
+    if shields := len(shapes) - apertures:
+        notes.append(
+            f"{'A block shields' if shields == 1 else f'{shields} blocks shield'} part of the field."
+        )
+    if shapes and any(number(block, "BlockTransmission") for block in blocks):
+        notes.append("What the blocks transmit is ignored.")
+    doubt = ""
+    if len(shapes) < max(len(blocks), number(item, "NumberOfBlocks") or 0):
+        doubt = "A block's outline or type is not in the file."
+        notes.append(f"{doubt} The block is ignored, so the true field may be smaller than is shown.")
+    return shapes, notes, doubt
+
+
+class _Opening(NamedTuple):
+    x_mm: float
+    y_mm: float
+    is_round: bool
+
+    def __str__(self) -> str:
+        return f"a circle of {self.x_mm:g} mm" if self.is_round else f"{self.x_mm:g} × {self.y_mm:g} mm"
+
+    @property
+    def corners_mm(self) -> Floats:
+        unit = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
+        if self.is_round:
+            angles = np.linspace(0, 2 * np.pi, _CIRCLE_CORNERS, endpoint=False)
+            unit = np.column_stack([np.cos(angles), np.sin(angles)])
+        return np.round(unit * (self.x_mm / 2, self.y_mm / 2), 6)
+
+
+def _stated_size(applicator: Mapping[str, str | float]) -> _Opening | None:
+    shape = str(applicator.get("ApplicatorApertureShape", "")).upper()
+    side = applicator.get("ApplicatorOpening", 0) if "SQUARE" in shape or "CIRC" in shape else 0
+    x, y = (float(side or applicator.get(f"ApplicatorOpening{axis}", 0)) for axis in "XY")
+    return _Opening(x, y, "CIRC" in shape) if 0 < min(x, y) <= max(x, y) <= MAX_POSITION_MM else None
+
+
+def _named_size(applicator: Mapping[str, str | float]) -> _Opening | None:
+    """Return the size that an ID suggests. By custom, applicators are named in cm and cones in mm."""
+    name, kind = (str(applicator.get(key, "")).upper() for key in ("ApplicatorID", "ApplicatorType"))
+    if (found := _SIZE.fullmatch(name)) is None:
+        return None
+    x, y = (float((side or found[1]).replace(",", ".")) for side in found.groups())
+    is_cone = kind in ("STEREOTACTIC", "PHOTON_CIRC")
+    if "CM" in name or not ("MM" in name or is_cone or max(x, y) > _LARGEST_CM):
+        x, y = 10 * x, 10 * y
+    least, most = (3, 60) if is_cone else (20, 10 * _LARGEST_CM)
+    if not least <= min(x, y) <= max(x, y) <= most or ("RECT" in kind and not found[2]):
+        return None
+    return _Opening(x, y, not found[2] and (is_cone or "CIRC" in kind))

@@ -1,0 +1,90 @@
+"""What makes a beam that beam, beside its shape: its Setup, and what a summed field does not show."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mlcseg_gui.files.dicom.elements import items, number, numbers, text
+from mlcseg_gui.files.dicom.plan import (
+    APPLICATOR_TEXTS,
+    FLUENCE_TEXTS,
+    KEPT_NUMBERS,
+    KEPT_TEXTS,
+    OPENINGS,
+    Setup,
+)
+
+_SAME = 0.01  # in degrees, mm, MeV or MU a minute
+_CHANGES = {
+    "BeamLimitingDeviceAngle": "collimator angle",
+    "PatientSupportAngle": "couch angle",
+    "TableTopEccentricAngle": "couch angle",
+    "TableTopPitchAngle": "couch's tilt",
+    "TableTopRollAngle": "couch's tilt",
+    "GantryPitchAngle": "gantry's pitch",
+    "TableTopVerticalPosition": "couch position",
+    "TableTopLongitudinalPosition": "couch position",
+    "TableTopLateralPosition": "couch position",
+    "IsocenterPosition": "isocentre",
+    "NominalBeamEnergy": "energy",
+    "DoseRateSet": "dose rate",
+    "SourceToSurfaceDistance": "distance to the surface",
+}
+# Each accessory that no field shows, with the elements that count it and list it.
+_IGNORED = {
+    "wedge": ("NumberOfWedges", "WedgeSequence"),
+    "compensator": ("NumberOfCompensators", "CompensatorSequence"),
+    "bolus": ("NumberOfBoli", "ReferencedBolusSequence"),
+    "accessory tray": (None, "GeneralAccessorySequence"),
+}
+
+
+def read_setup(item: Any, points: list[Any], position: str, fractions: int | None) -> Setup:
+    kept: dict[str, str | float] = {key: str(item.get(key)) for key in KEPT_TEXTS if item.get(key)}
+    if distance := number(item, "SourceAxisDistance"):
+        kept["SourceAxisDistance"] = distance
+    first = {key: tuple(numbers(points[0], key).tolist()) for key in KEPT_NUMBERS}
+    complete = {key: values for key, values in first.items() if len(values) == KEPT_NUMBERS[key]}
+    is_arc = _varies(points, "GantryAngle")
+    changes = [name for key, name in _CHANGES.items() if _varies(points, key)]
+    if is_arc:  # this follows from the arc
+        changes = [name for name in changes if name != _CHANGES["SourceToSurfaceDistance"]]
+    ignored = (
+        name for name, (n, listed) in _IGNORED.items() if items(item, listed) or (n and number(item, n))
+    )
+    return Setup(
+        kept,
+        complete,
+        position,
+        is_arc,
+        fluence=_texts(items(item, "PrimaryFluenceModeSequence"), FLUENCE_TEXTS),
+        applicator=_applicator(items(item, "ApplicatorSequence")),
+        fractions=fractions,
+        changes=tuple(dict.fromkeys(changes)),
+        ignored=tuple(ignored),
+        has_blocks=bool(items(item, "BlockSequence") or number(item, "NumberOfBlocks")),
+    )
+
+
+def _varies(points: list[Any], key: str) -> bool:
+    given = [values for point in points if len(values := numbers(point, key)) == KEPT_NUMBERS[key]]
+    steps = np.array(given) - np.array(given[:1])
+    if not key.endswith("Angle"):
+        return bool((np.abs(steps) > _SAME).any())
+    # A full circle may be given by two control points at one angle.
+    turning = text(points[0], key.replace("Angle", "RotationDirection")) in ("CW", "CC")
+    return turning or bool((np.abs((steps + 180) % 360 - 180) > _SAME).any())
+
+
+def _texts(listed: list[Any], keys: tuple[str, ...]) -> dict[str, str]:
+    return {key: value for each in listed[:1] for key in keys if (value := text(each, key))}
+
+
+def _applicator(listed: list[Any]) -> dict[str, str | float]:
+    kept: dict[str, str | float] = {**_texts(listed, APPLICATOR_TEXTS)}
+    for geometry in items(listed[0], "ApplicatorGeometrySequence")[:1] if listed else ():
+        kept |= _texts([geometry], APPLICATOR_TEXTS)
+        kept |= {key: size for key in OPENINGS if (size := number(geometry, key))}
+    return kept
