@@ -71,10 +71,10 @@ def preview_fields(monitor: Monitor, entries: Sequence[Entry]) -> Iterator[tuple
             continue  # choosing this entry shows the reason
 
 
-def write(monitor: Monitor, path: Path, outgoing: Outgoing) -> None:
+def write(monitor: Monitor, path: Path, outgoing: Outgoing) -> list[str]:
     from mlcseg_gui.files.writing import write_results
 
-    write_results(path, [outgoing])
+    return write_results(path, [outgoing])
 
 
 def _judged(result: Result) -> Result:

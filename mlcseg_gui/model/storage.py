@@ -163,14 +163,20 @@ class Storage(QObject):
         if (result := self._document.result) is None:
             self._document.activity.problem.emit("There is no result to export yet.")
         else:
-            self.write(path, jobs.write, Outgoing(result.under(state.machine), state.plan, state.beam))
+            outgoing = Outgoing(result.under(state.machine), state.plan, state.beam, machine=state.machine)
+            self.write(path, jobs.write, outgoing)
 
-    def write(self, path: Path, job: Callable[..., None], *arguments: Any) -> None:
-        """Have `job(monitor, path, *arguments)` write a file. It is never cut short by another."""
+    def write(self, path: Path, job: Callable[..., list[str] | None], *arguments: Any) -> None:
+        """Have `job(monitor, path, *arguments)` write a file, and show any remarks that it returns.
+
+        It is never cut short by another.
+        """
         activity, origin = self._document.activity, self._document.state.origin
 
-        def succeed(_: None) -> None:
+        def succeed(remarks: list[str] | None) -> None:
             activity.notice.emit(f"Exported {path.name}")
+            if remarks:
+                activity.problem.emit(f"{path.name} was written. {' '.join(remarks)}")
             self.exported.emit(True)
 
         def fail(reason: str) -> None:

@@ -108,9 +108,8 @@ def overall(verdicts: Sequence[Verdict], noun: str, skipped: int = 0, unread: in
     if failed := outcomes.count("fail"):
         return Verdict("fail", f"{failed:,} of {of_all} out of tolerance.{left_out}")
     passed = outcomes.count("pass")
-    within = f"{passed:,} of {of_all} within tolerance." * bool(passed)
     if unread or "not judged" in outcomes:
-        return Verdict("not judged", f"{within}{left_out}".strip())
+        return Verdict("not judged", (left_out + f" Within tolerance: {passed:,}." * bool(passed)).strip())
     if passed:
-        return Verdict("pass", within + left_out)
+        return Verdict("pass", f"{passed:,} of {of_all} within tolerance.{left_out}")
     return Verdict(outcomes[0], verdicts[0].summary + left_out)

@@ -16,7 +16,7 @@ from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.dicom.plan import UNNAMED, Plan, Setup
 from mlcseg_gui.files.source import Outgoing
 
-# Every planning system knows this beam, whereas most refuse electrons without an applicator.
+# Without a beam model. All planning systems know this beam; most refuse electrons without an applicator.
 ASSUMED_RADIATION, ASSUMED_ENERGY = "PHOTON", 6.0
 ASSUMED_SOURCE_MM = 1000.0
 
@@ -61,6 +61,8 @@ def _origin(item: Outgoing) -> tuple[Beam | None, Setup]:
     if item.plan and item.beam:
         return item.plan.beams[item.beam], item.plan.setups[item.beam]
     radiation, energy = ASSUMED_RADIATION, ASSUMED_ENERGY
+    if model := item.machine and item.machine.beam_model:
+        radiation, energy = model.radiation.upper().removesuffix("S"), model.energy
     return None, Setup(
         {"RadiationType": radiation, "SourceAxisDistance": ASSUMED_SOURCE_MM},
         {"NominalBeamEnergy": (energy,), "IsocenterPosition": (0.0, 0.0, 0.0)},

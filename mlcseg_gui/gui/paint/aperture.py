@@ -108,7 +108,8 @@ def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: Apertur
         (theme.leaf_tip, ends),
     ):
         for rect in rects:
-            painter.fillRect(rect, colour)
+            if not rect.isEmpty():  # in a PDF that would be a syntax error
+                painter.fillRect(rect, colour)
     rim = QPen(theme.beam, 1 + 2 * scene.light) if scene.light > UNLIT else QPen(theme.well, 1)
     for pen, lines in (
         (QPen(faded(theme.leaf_tip, 0.4), 1), bevels),
@@ -134,7 +135,8 @@ def _paint_jaws(painter: QPainter, banks: QRectF, gap: QRectF, theme: Theme) -> 
         QRectF(QPointF(banks.left(), gap.top()), gap.bottomLeft()),
         QRectF(gap.topRight(), QPointF(banks.right(), gap.bottom())),
     ) if not gap.isEmpty() else (banks,):  # fmt: skip
-        painter.fillRect(cover, faded(theme.well, 0.55))
+        if not cover.isEmpty():
+            painter.fillRect(cover, faded(theme.well, 0.55))
     painter.setPen(QPen(QColor("white"), 1, Qt.PenStyle.DashLine))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRect(gap)

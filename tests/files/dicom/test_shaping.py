@@ -287,14 +287,18 @@ def test_an_export_keeps_what_makes_the_beam_and_says_what_it_drops():
         assert dropped in treated.BeamDescription
 
 
-def test_a_plain_matrix_is_exported_with_an_assumed_beam_and_the_command_says_so(tmp_path, capsys):
-    assert main(["segment", "wedge", "-o", str(tmp_path / "out.dcm")]) == 0
+@pytest.mark.parametrize(
+    ("options", "radiation", "energy", "said"),
+    [([], "PHOTON", 6, "6 MV photons"), (["--beam-model", "9MeV"], "ELECTRON", 9, "9 MeV electrons")],
+)
+def test_a_plain_matrix_is_exported_with_an_assumed_beam(options, radiation, energy, said, tmp_path, capsys):
+    assert main(["segment", "wedge", "-o", str(tmp_path / "out.dcm"), *options]) == 0
     (treated,) = pydicom.dcmread(tmp_path / "out.dcm").BeamSequence
     first = treated.ControlPointSequence[0]
-    assert (treated.RadiationType, treated.SourceAxisDistance) == ("PHOTON", 1000)
-    assert (first.NominalBeamEnergy, first.IsocenterPosition) == (6, [0, 0, 0])
-    assert "Assumed: 6 MV photons" in treated.BeamDescription
-    assert "Assumed: 6 MV photons" in capsys.readouterr().err
+    assert (treated.RadiationType, treated.SourceAxisDistance) == (radiation, 1000)
+    assert (first.NominalBeamEnergy, first.IsocenterPosition) == (energy, [0, 0, 0])
+    assert f"Assumed: {said}" in treated.BeamDescription
+    assert f"Assumed: {said}" in capsys.readouterr().err
 
 
 @needs_dciodvfy
