@@ -109,7 +109,8 @@ def overall(verdicts: Sequence[Verdict], noun: str, skipped: int = 0, unread: in
         return Verdict("fail", f"{failed:,} of {of_all} out of tolerance.{left_out}")
     passed = outcomes.count("pass")
     if unread or "not judged" in outcomes:
-        return Verdict("not judged", (left_out + f" Within tolerance: {passed:,}." * bool(passed)).strip())
+        lacking = f"{unjudged:,} of {count(len(outcomes) + skipped, noun)} left without a verdict."
+        return Verdict("not judged", lacking + f" Within tolerance: {passed:,}." * bool(passed))
     if passed:
         return Verdict("pass", f"{passed:,} of {of_all} within tolerance.{left_out}")
     return Verdict(outcomes[0], verdicts[0].summary + left_out)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mlcseg_gui.core.delivery import Floats
-from mlcseg_gui.core.outlines import MAX_CORNERS, MAX_POSITION_MM, Outline, OutlineKind
+from mlcseg_gui.core.outlines import MAX_CORNERS, MAX_POSITION_MM, Outline, OutlineKind, open_boxes
 from mlcseg_gui.files.dicom.elements import Unusable, damaged, items, number, numbers, text
 
 _BLOCK_KINDS: dict[str, OutlineKind] = {"APERTURE": "aperture", "SHIELDING": "shield"}
@@ -18,6 +18,7 @@ _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
 # As in A10, EA210, 6x10, 14 X 14 cm, CONE 7.5 and 10mm CC. Siemens puts a series' digit after EA.
 _SIZE = re.compile(rf"(?:EA[1-3](?=\d\d$)|\D*){_NUMBER}(?: ?(?:CM|MM)? ?[X*] ?{_NUMBER})?\D*")
 _LARGEST_CM = 40
+_SLIGHT_MM2 = 0.1
 NO_SIZE = "The applicator's size is not in the file, and the jaws are not the field."
 
 
@@ -81,10 +82,21 @@ def _blocks(item: Any, beam: int) -> tuple[list[tuple[OutlineKind, Floats]], lis
     if shapes and any(number(block, "BlockTransmission") for block in blocks):
         notes.append("What the blocks transmit is ignored.")
     doubt = ""
+    if apertures > 1 and _overlap([Outline(kind, xy) for kind, xy in shapes if kind == "aperture"]):
+        doubt = "Cut-outs overlap, and the file does not say whether they are one hole or lie in a stack."
+        notes.append(doubt)
     if len(shapes) < max(len(blocks), number(item, "NumberOfBlocks") or 0):
         doubt = "A block's outline or type is not in the file."
         notes.append(f"{doubt} The block is ignored, so the true field may be smaller than is shown.")
     return shapes, notes, doubt
+
+
+def _overlap(outlines: list[Outline]) -> bool:
+    def area_mm2(some: list[Outline]) -> float:
+        left, right, top, bottom = open_boxes(some, np.array([MAX_POSITION_MM, -MAX_POSITION_MM]))
+        return float((right - left) @ (top - bottom))
+
+    return sum(area_mm2([outline]) for outline in outlines) > area_mm2(outlines) + _SLIGHT_MM2
 
 
 class _Opening(NamedTuple):

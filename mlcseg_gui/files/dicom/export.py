@@ -76,6 +76,8 @@ def _remarks(item: Outgoing) -> Iterator[str]:
             f"Assumed: {setup.energy} {str(setup.beam['RadiationType']).lower()}s, the isocentre at 0, 0, 0, "
             f"and the source {ASSUMED_SOURCE_MM:g} mm from it."
         )
+    if source is None and field.from_plan:
+        yield "Dropped: the beam's own energy, fluence mode and applicator. To keep them, open its RT Plan."
     if field.mu_per_level is None:
         written = "no meterset is written" if field.from_plan else "one level is written as 1 MU"
         yield f"The field has no MU scale, so {written}."

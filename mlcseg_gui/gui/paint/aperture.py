@@ -116,7 +116,7 @@ def _paint_leaves(painter: QPainter, frame: Frame, banks: QRectF, scene: Apertur
         (QPen(theme.well, 1), seams),
         (rim, rims),
     ):
-        if lines:
+        if lines := [line for line in lines if not line.isNull()]:
             painter.setPen(pen)
             painter.drawLines(lines)
 

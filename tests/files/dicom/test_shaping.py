@@ -119,6 +119,7 @@ def test_counts_that_disagree_are_both_given():
         (block(APERTURE=[rectangle(-21, 21, -14, 14)]) | applicator(name="A"), 42 * 28, True),
         (block(APERTURE=[rectangle(0, 90, 0, 30)]) | applicator("SYM_SQUARE", 100), 50 * 30, True),
         (block(APERTURE=[TRIANGLE]), 1350, False),
+        (block(APERTURE=[rectangle(-30, 1, 0, 30), rectangle(0, 30, 0, 30)]), 1800, False),
         (block(APERTURE=[rectangle(-50, -20, 0, 30), rectangle(20, 50, 0, 30)]), 1800, False),
         (block(APERTURE=[rectangle(-30, 30, -30, 30)], SHIELDING=[CORNER]), 3600 - 25 * 27, True),
         (block(SHIELDING=[rectangle(-5, 5, -5, 5), rectangle(0, 10, 0, 10)]), 40_000 - 175, False),
@@ -299,6 +300,10 @@ def test_a_plain_matrix_is_exported_with_an_assumed_beam(options, radiation, ene
     assert (first.NominalBeamEnergy, first.IsocenterPosition) == (energy, [0, 0, 0])
     assert f"Assumed: {said}" in treated.BeamDescription
     assert f"Assumed: {said}" in capsys.readouterr().err
+
+
+def test_a_beam_that_is_exported_without_its_plan_says_what_is_lost():
+    assert "own energy, fluence mode" in " ".join(plan_remarks([Outgoing(outgoing(special()).result)]))
 
 
 @needs_dciodvfy
