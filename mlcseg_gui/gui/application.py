@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from mlcseg_gui.gui.shell.main_window import MainWindow
 
 # Modules whose `install(window)` adds a view, a panel or menu entries.
-FEATURES = ("explore.install", "check.install", "teach.install", "export.install")
+FEATURES = ("explore.install", "check.install", "dose.install", "teach.install", "export.install")
 SCREENSHOT_SIZE = (1480, 800)
 WARM_UP_DELAY_MS = 2500  # after the first picture
 INTERRUPTED = 130

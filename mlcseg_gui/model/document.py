@@ -11,6 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from mlcseg_gui.core.check.tolerances import Tolerances
 from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS, METHODS, OPTIMIZED
@@ -90,6 +91,11 @@ class Document(QObject):
     def set_tolerances(self, tolerances: Tolerances) -> None:
         machine = self.state.machine.with_values(tolerances=tolerances)
         self.change("change of tolerances", replace(self.state, machine=machine))
+
+    def set_beam(self, model: BeamModel | None, depth_mm: float | None) -> None:
+        """Choose the beam model and the depth. None leaves one to be assumed."""
+        machine = self.state.machine.with_values(beam_model=model, depth_mm=depth_mm)
+        self.change("change of beam model or depth", replace(self.state, machine=machine))
 
     def set_label(self, label: str) -> None:
         self.change("typing of the label", replace(self.state, label=label), gesture=_TYPING)

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
@@ -54,6 +55,10 @@ class State:
     @cached_property
     def resolved(self) -> Resolved:
         return resolve(self.opened_field, self.machine)
+
+    @cached_property
+    def phantom(self) -> Phantom | None:
+        return phantom_for(self.field, self.machine)
 
     @property
     def field(self) -> Field:

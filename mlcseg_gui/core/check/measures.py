@@ -259,7 +259,7 @@ MEASURES = _table(
     Measure(
         "leaf_sensitivity", "Leaf sensitivity",
         "The rise of the mean dose in a water phantom if every open leaf stood 1 mm too far out",
-        lambda it: leaf_sensitivity(it.delivery, it.strips), "%", 1, "Sensitivity",
+        lambda it: leaf_sensitivity(it.delivery, it.strips), "%", 1, "",
         Tolerance("max_leaf_sensitivity_percent", 5, 1000),
     ),
 )  # fmt: skip

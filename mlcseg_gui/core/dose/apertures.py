@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from mlcseg_gui.core.delivery import TOLERANCE_MM, Delivery, Floats, Strips
 from mlcseg_gui.core.dose.gaussian import opening
@@ -14,7 +13,6 @@ from mlcseg_gui.core.dose.model import BeamModel, Spread, falls_to
 MOST_STARTS = 48  # along each axis
 ZOOM = np.linspace(-1, 1, 5)
 ZOOM_STEPS = (1.5, 0.6, 0.2)  # in widths of the narrowest Gaussian
-DEPTH_NODES = 10
 STRIPS_AT_ONCE = 2000
 LEAF_ERROR_MM = 1.0
 
@@ -79,15 +77,11 @@ def _highest(strips: Strips, rows: np.ndarray, spread: Spread) -> tuple[Floats, 
 
 
 def _r90_mm(strips: Strips, x_mm: Floats, y_mm: Floats, model: BeamModel) -> Floats:
-    """The ratio to the 100 mm square's dose is smooth in depth, so a polynomial through a few gives it."""
-    nodes = chebyshev.chebpts2(DEPTH_NODES)
-    depths = (nodes + 1) / 2 * model.range_mm
-    heights, sigmas_mm = model.spread(depths)
+    heights, sigmas_mm = model.spread(model.nodes_mm)
     doses = _doses(strips, x_mm, y_mm, Spread(heights.ravel(), sigmas_mm.ravel()))
-    ratios = doses.reshape(*heights.shape, -1).sum(axis=0) / model.depth_curve(depths)[:, None]
-    series = np.linalg.solve(chebyshev.chebvander(nodes, DEPTH_NODES - 1), ratios)
-    smooth = chebyshev.chebvander(2 * model.depths_mm / model.range_mm - 1, DEPTH_NODES - 1) @ series
-    return falls_to(0.9, model.depths_mm, smooth.T * model.depth_curve(model.depths_mm))
+    return falls_to(
+        0.9, model.depths_mm, model.between_nodes(doses.reshape(*heights.shape, -1).sum(axis=0)).T
+    )
 
 
 def _doses(strips: Strips, x_mm: Floats, y_mm: Floats, spread: Spread) -> Floats:

@@ -12,10 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mlcseg_gui.core.beam import Beam
-from mlcseg_gui.core.delivery import Floats, Strips
+from mlcseg_gui.core.delivery import Box, Floats, Strips
 from mlcseg_gui.core.dose.gaussian import edge
 from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.field import Field
+
+EDGES_AT_ONCE = 1000
+_SIGNS = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 class Exposure(NamedTuple):
@@ -32,16 +35,23 @@ class Exposure(NamedTuple):
         return cls(np.array(field.x_edges_mm), np.array(field.y_edges_mm), corners)
 
     @classmethod
-    def of_strips(cls, strips: Strips, weights: ArrayLike) -> Exposure:
-        """Take apertures with their weights, or one aperture with its weight."""
-        is_open = strips.is_open
-        weight = np.broadcast_to(np.asarray(weights, np.float64)[..., None], is_open.shape)[is_open]
-        left, right, top, bottom = (side[is_open] for side in strips)
-        x_mm, columns = np.unique(np.r_[left, right], return_inverse=True)
-        y_mm, rows = np.unique(np.r_[bottom, top], return_inverse=True)
+    def of_box(cls, box: Box) -> Exposure:
+        return cls(np.array([box.left_mm, box.right_mm]), np.array([box.bottom_mm, box.top_mm]), _SIGNS)
+
+    @classmethod
+    def of_strips(cls, strips: Strips, weights: ArrayLike, step_mm: float = 0.0) -> Exposure:
+        """Take apertures with their weights.
+
+        An arc has tens of thousands of edges. With `step_mm` each is shared between the two nearest lines of
+        a grid, which at a quarter of σ moves the dose by under 0.2 % of the edge's.
+        """
+        weight = np.broadcast_to(np.asarray(weights, np.float64)[..., None], strips.left_mm.shape)
+        used = strips.is_open & (weight != 0)
+        left, right, top, bottom = (side[used] for side in strips)
+        x_mm, columns, across = _lines(left, right, step_mm)
+        y_mm, rows, down = _lines(bottom, top, step_mm)
         corners = np.zeros((len(y_mm), len(x_mm)))
-        signs = np.array([[1, -1], [-1, 1]])[..., None]
-        np.add.at(corners, (rows.reshape(2, 1, -1), columns.reshape(1, 2, -1)), signs * weight)
+        np.add.at(corners, (rows[:, None], columns), down[:, None] * across * weight[used])
         return cls(x_mm, y_mm, corners)
 
     @classmethod
@@ -52,16 +62,29 @@ class Exposure(NamedTuple):
     def plane(self, model: BeamModel, x_mm: ArrayLike, y_mm: ArrayLike, depth_mm: float) -> Floats:
         """Return the dose at one depth, indexed by y and x."""
         heights, sigmas_mm = model.spread(depth_mm)
-        across, down = self.edges(x_mm, y_mm, sigmas_mm)
-        return np.concatenate(heights[:, None, None] * down @ self.corners, 1) @ np.concatenate(across, 1).T
+        dose = np.zeros((np.size(y_mm), np.size(x_mm)))
+        for start in range(0, len(self.x_mm), EDGES_AT_ONCE):
+            some = slice(start, start + EDGES_AT_ONCE)
+            across, down = self._replace(x_mm=self.x_mm[some]).edges(x_mm, y_mm, sigmas_mm)
+            rows = heights[:, None, None] * down @ self.corners[:, some]
+            dose += np.concatenate(rows, 1) @ np.concatenate(across, 1).T
+        return dose
+
+    def fluence(self, x_mm: Floats, y_mm: Floats) -> Floats:
+        return (y_mm[:, None] >= self.y_mm) @ self.corners @ (self.x_mm[:, None] <= x_mm)
+
+    def below(self, model: BeamModel, x_mm: ArrayLike, y_mm: ArrayLike) -> Floats:
+        """Return the dose under some points at all the model's `depths_mm`, indexed by depth and point."""
+        return model.between_nodes(self.along(model, x_mm, y_mm, model.nodes_mm))
 
     def along(self, model: BeamModel, x_mm: ArrayLike, y_mm: ArrayLike, depths_mm: ArrayLike) -> Floats:
         """Return the dose under some points, indexed by depth and point."""
-        lines = []
-        for heights, sigmas_mm in zip(*(values.T for values in model.spread(depths_mm)), strict=True):
-            across, down = self.edges(x_mm, y_mm, sigmas_mm)
-            lines.append(heights @ (down @ self.corners * across).sum(axis=-1))
-        return np.array(lines)
+        heights, sigmas_mm = model.spread(depths_mm)
+        doses = []
+        for sigmas in sigmas_mm:
+            across, down = self.edges(x_mm, y_mm, sigmas)
+            doses.append((down @ self.corners * across).sum(axis=-1))
+        return (heights[..., None] * doses).sum(axis=0)
 
     def edges(self, x_mm: ArrayLike, y_mm: ArrayLike, sigmas_mm: Floats) -> tuple[Floats, Floats]:
         """Return the blurred edges along x and along y, indexed by Gaussian, place and edge."""
@@ -69,3 +92,13 @@ class Exposure(NamedTuple):
         return edge(np.subtract.outer(x_mm, self.x_mm), sigmas), edge(
             np.subtract.outer(y_mm, self.y_mm), sigmas
         )
+
+
+def _lines(low_mm: Floats, high_mm: Floats, step_mm: float) -> tuple[Floats, np.ndarray, Floats]:
+    """Return the distinct edges along one axis, and each rectangle's own among them, with their signs."""
+    places, signs = np.array([low_mm, high_mm]), _SIGNS[0, :, None]
+    if step_mm:
+        cell, part = np.divmod(places / step_mm, 1)
+        places, signs = step_mm * np.r_[cell, cell + 1], np.r_[signs * (1 - part), signs * part]
+    edges_mm, index = np.unique(places.ravel(), return_inverse=True)
+    return edges_mm, index.reshape(places.shape), signs

@@ -8,6 +8,7 @@ The unit of dose is the highest on the axis of a 100 mm square at weight 1.
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,6 +27,7 @@ SOURCE_AXIS_MM = 1000.0
 REFERENCE_SIDE_MM = 100.0
 DEEPEST_MM = 500.0
 X_RAY_TAIL_MM = 150.0  # past the electrons' range there is still a dose to give, though none to compare
+DEPTH_NODES = 16
 MAX_NAME_LENGTH, MAX_CREDIT_LENGTH, MAX_POINTS = 80, 500, 500
 
 Points = tuple[tuple[float, float], ...]
@@ -119,12 +121,34 @@ class BeamModel:
         return np.linspace(0, self.range_mm, 161)
 
     @cached_property
+    def nodes_mm(self) -> Floats:
+        """A few depths, from whose doses `between_nodes` gives all the others."""
+        return (1 - np.cos(np.linspace(0, np.pi, DEPTH_NODES))) / 2 * self.range_mm
+
+    def between_nodes(self, doses: Floats) -> Floats:
+        """Return the doses at `depths_mm` on some rays, whose ratio to the 100 mm square's is smooth."""
+        return self._from_nodes @ doses
+
+    @cached_property
+    def _from_nodes(self) -> Floats:
+        at_nodes, at_depths = (
+            np.cos(np.outer(np.arccos(1 - 2 * depths / self.range_mm), range(DEPTH_NODES)))
+            * self.depth_curve(depths)[:, None]
+            for depths in (self.nodes_mm, self.depths_mm)
+        )
+        return at_depths @ np.linalg.inv(at_nodes)
+
+    @cached_property
     def _values(self) -> dict[str, float]:
         return dict(self.parameters, range_mm=self.range_mm)
 
     @cached_property
     def _peak(self) -> float:
         return float(self.form.curve(self._values, np.linspace(0, self.range_mm, 1201)).max())
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached arrays are many times the size of the model, which goes with every request to a worker.
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
 
     def to_dict(self) -> dict[str, Any]:
         numbers = {name: getattr(self, name) for name in _NUMBERS}

@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QMessageBox, QWidget
 
+from mlcseg_gui.core.dose.phantom import phantom_for
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import LARGEST_BIXEL_MM
 from mlcseg_gui.core.machine import (
@@ -25,7 +26,7 @@ from mlcseg_gui.core.machine import (
 from mlcseg_gui.core.resolve import Resolved, in_mm, leaf_remark, resolve
 from mlcseg_gui.core.words import count, millimetres
 from mlcseg_gui.files.machines import delete_machine, load_machines, save_machine
-from mlcseg_gui.gui.check.number_boxes import NumberBox
+from mlcseg_gui.gui.widgets.beam_chooser import BeamChooser
 from mlcseg_gui.gui.widgets.controls import (
     button,
     column,
@@ -38,6 +39,7 @@ from mlcseg_gui.gui.widgets.controls import (
     say,
     scrolled,
 )
+from mlcseg_gui.gui.widgets.number_box import NumberBox
 from mlcseg_gui.gui.wording import field_facts
 from mlcseg_gui.model.document import Document
 
@@ -80,6 +82,8 @@ class MachineDialog(QDialog):
         title, tip = LENGTHS["right_reach_mm"]
         self.uneven = describe(QCheckBox(title), title, tip)
         self.bixels = {name: label() for name in LENGTHS}
+        self.beam, self.beam_words = BeamChooser(), label()
+        self.beam.depth_box.setKeyboardTracking(True)
         self.notes, self.problem = label(role="muted", wrap=True, size=0.92), label(wrap=True, size=0.92)
         self.name = describe(
             QLineEdit(), "Profile name", "The name to save this machine under", click_focus=True
@@ -91,11 +95,13 @@ class MachineDialog(QDialog):
         self.ok = button("Apply", "Use this machine for every field, also at the next start", self._apply)
         self.ok.setDefault(True)
         self._lay_out()
+        self.beam.failed.connect(lambda reason: say(self.problem, reason, "danger"))
         for box in self.lengths.values():
             box.setKeyboardTracking(True)  # a click on Apply takes no focus, and would miss what was typed
             box.valueChanged.connect(self._show)
         for signal in (
             self.uneven.toggled,
+            self.beam.chose,
             self.name.textChanged,
             *(k.activated for k in self.kinds.values()),
         ):
@@ -125,6 +131,11 @@ class MachineDialog(QDialog):
             self.lengths[name].setFixedWidth(7 * line)
             grid.addWidget(self.lengths[name], place, 2)
             grid.addWidget(self.bixels[name], place, 3)
+        place = grid.rowCount()
+        self.beam.depth_box.setFixedWidth(7 * line)
+        grid.addWidget(label("Beam model, and depth in water"), place, 0)
+        grid.addWidget(self.beam, place, 1, 1, 2)
+        grid.addWidget(self.beam_words, place, 3)
         grid.setColumnStretch(3, 1)
         self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
         remarks = scrolled(column(self.problem, self.notes, None))
@@ -165,11 +176,13 @@ class MachineDialog(QDialog):
                 kinds.setCurrentIndex(0 if value is None else 1 if value == NO_LIMIT else 2)
             self.uneven.setChecked(machine.left_reach_mm != machine.right_reach_mm)
             self.name.setText(machine.name * all(machine.name != each.name for each in BUILT_IN))
+        self.beam.show_machine(machine, state.field)
         self._filled = replace(machine, **self._values())
         self._show()
 
     def _values(self) -> dict[str, Any]:
         values: dict[str, Any] = {name: box.value() for name, box in self.lengths.items()}
+        values |= {"beam_model": self.beam.model, "depth_mm": self.beam.depth_mm}
         values |= {name: values[name] or None for name in BIXEL_SIZES}
         values |= {
             name: kinds.currentData() for name, kinds in self.kinds.items() if kinds.currentData() != 0
@@ -196,10 +209,13 @@ class MachineDialog(QDialog):
         self.save.setEnabled(bool(self.name.text().strip()))
         for name, text in _on_field(resolved).items():
             self.bixels[name].setText(text)
+        phantom = phantom_for(resolved.field, machine)
+        self.beam_words.setText(phantom.model.description if phantom else "no dose is computed")
         added = resolved.field.shape[1] - state.opened_field.shape[1]
         notes = (
             f"The field has {field_facts(resolved.field, machine).splitlines()[0]}. Sizes round up.",
             leaf_remark(machine, resolved.field),
+            phantom.shortfall if phantom else "",
             f"It lies far off the axis, so it gets {count(added, 'zero column')}, where the leaves can meet."
             * bool(added),
             ASSUMED_REACH * (None in (machine.left_reach_mm, machine.right_reach_mm)),

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import CHECKED, MEASURES, TOLERATED
 from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.dose.phantom import NO_MODEL
 from mlcseg_gui.core.words import NO_VALUE
 from mlcseg_gui.gui.check.number_boxes import ToleranceControl
 from mlcseg_gui.gui.theme import appearance
@@ -32,7 +33,7 @@ ADVICE = (
     "The shape rules decide the verdict. Turn another tolerance on to make it count too: the value that it "
     "offers is no clinical recommendation. Tolerances belong to the machine, and stay as its limits do."
 )
-OWN_FLUENCE = "A plan holds no desired fluence, so total change and gamma do not apply to its own apertures."
+OWN_FLUENCE = "A plan holds no desired fluence, so no error and no gamma applies to its own apertures."
 
 
 class MeasuresPage(QWidget):
@@ -53,7 +54,8 @@ class MeasuresPage(QWidget):
         self.reset = button("Reset tolerances", tip, lambda: checker.document.set_tolerances(Tolerances()))
         self.own_fluence = label(OWN_FLUENCE, wrap=True, size=0.92)
         advice = heading("Tolerances"), label(ADVICE, wrap=True, size=0.92), row(self.reset, None)
-        notes = column(*advice, 8, self.own_fluence, None, margin=12)
+        self.phantom = label(wrap=True, size=0.92)
+        notes = column(*advice, 8, self.own_fluence, 8, heading("Dose"), self.phantom, None, margin=12)
         self.table = scrolled(column(self._table(), margin=12))
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         parts = (card(column(self.table)), 73), (card(column(scrolled(notes))), 27)
@@ -91,6 +93,8 @@ class MeasuresPage(QWidget):
 
     def _show(self) -> None:
         checker, planned = self._checker, self._checker.document.state.plan is not None
+        phantom = checker.document.state.phantom
+        self.phantom.setText(phantom.sentence if phantom else f"{NO_MODEL} Choose one in the sidebar.")
         for side in SIDES:
             self._show_side(side, checker.result if side == checker.side else checker.evaluation(side))
         for widget in (self.own_fluence, *self._column("plan")):

@@ -1,32 +1,13 @@
-"""Boxes for numbers with a unit, and the control for one of the user's tolerances."""
+"""The control for one of the user's tolerances."""
 
 from __future__ import annotations
 
-from PySide6.QtCore import QLocale, Qt
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from mlcseg_gui.core.check.tolerances import QUANTITIES
 from mlcseg_gui.gui.widgets.controls import describe, label, quietly, row
+from mlcseg_gui.gui.widgets.number_box import NumberBox
 from mlcseg_gui.model.check.checker import Checker
-
-
-class NumberBox(QDoubleSpinBox):
-    """Shows no more decimals than its value has."""
-
-    def __init__(self, name: str, tip: str, unit: str, least: float, most: float, decimals: int = 3) -> None:
-        super().__init__()
-        describe(self, name, tip, click_focus=True)
-        self.setLocale(QLocale.c())  # as every other figure in the window
-        self.setDecimals(decimals)
-        self.setRange(least, most)
-        self.setSingleStep(1 if most > 1 else 0.05)
-        self.setSuffix(f" {unit}".rstrip())
-        self.setKeyboardTracking(False)
-        self.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"000 {unit or '0'}") + 34)
-
-    def textFromValue(self, value: float) -> str:
-        return f"{value:.10g}"
 
 
 class ToleranceControl(QWidget):

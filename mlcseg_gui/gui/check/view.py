@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QStackedWidget, QToolButton, QWidget
 
-from mlcseg_gui.core.check.measures import APERTURE_MEASURES, SHAPE_TOLERANCE
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, SHAPE_TOLERANCE, TOLERATED
 from mlcseg_gui.core.check.wording import limits_sentence
 from mlcseg_gui.core.words import figure
 from mlcseg_gui.gui.check.apertures_page import AperturesPage
@@ -40,6 +40,12 @@ PAGES = {
 }
 APERTURES, FLUENCE, MEASURES, BEAMS = range(len(PAGES))
 FLUENCE_TOLERANCES = ("max_change_percent", "min_gamma_pass_percent", "max_bixel_error_percent")
+DOSE_TOLERANCES = ("max_dose_error_percent", "min_dose_gamma_pass_percent")
+LEAST_OF = {
+    "min_equivalent_square_mm": "equivalent_square_mm",
+    "min_output_percent": "output",
+    "min_r90_mm": "r90_mm",
+}
 NO_APERTURES = (
     "This file holds the beam's fluence without the plan's own apertures: open the RT Plan for those."
 )
@@ -147,6 +153,8 @@ class CheckView(View):
         self.limits.setText(
             limits_sentence(state.machine, None if checker.side == "plan" else state.resolved.completed())
         )
+        if state.phantom is not None:
+            self.limits.setText(f"{self.limits.text()} Dose in a water phantom: {state.phantom.title}.")
         if state.field.from_plan and state.plan is None:
             self.limits.setText(f"{NO_APERTURES} {self.limits.text()}")
         if self.label.text() != state.label:
@@ -166,10 +174,12 @@ class CheckView(View):
             self.show_page(APERTURES)
             table.sort_by(table.rows.columnCount() - 1)
             self.checker.playback.choose(evaluation.ranking[0])
-        elif tolerance == "min_equivalent_square_mm":
+        elif tolerance in LEAST_OF and evaluation.value(TOLERATED[tolerance].key) is not None:
             self.show_page(APERTURES)
-            table.sort_by(2 + list(APERTURE_MEASURES).index("equivalent_square_mm"))
+            table.sort_by(2 + list(APERTURE_MEASURES).index(LEAST_OF[tolerance]))
             table.step(-evaluation.count)
+        elif tolerance in DOSE_TOLERANCES and evaluation.result is not None:
+            self._window.show_view("Dose")
         elif (comparison := evaluation.comparison) and tolerance in FLUENCE_TOLERANCES:
             self.show_page(FLUENCE)
             if tolerance == "max_change_percent":

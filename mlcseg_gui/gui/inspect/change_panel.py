@@ -11,9 +11,20 @@ from mlcseg_gui.core.result import EDITED, PAPER_STEPS
 from mlcseg_gui.core.words import count, signed
 from mlcseg_gui.gui.inspect.event_list import EventList
 from mlcseg_gui.gui.inspect.step_chart import StepChart
-from mlcseg_gui.gui.widgets.controls import button, column, heading, label, row, say, scrolled, tooltip
+from mlcseg_gui.gui.widgets.controls import (
+    button,
+    column,
+    heading,
+    holder,
+    label,
+    row,
+    say,
+    scrolled,
+    tooltip,
+)
 from mlcseg_gui.gui.wording import bound_caveat, bound_sentence, step_text
 from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.dose.error import DoseError
 from mlcseg_gui.model.stage import Stage
 
 SHOWN = ("underdose", "overdose", "segments", "delivery_time")
@@ -35,6 +46,11 @@ class ChangePanel(QFrame):
         self.verdict, self.caveat = label(wrap=True, size=0.92), label(role="muted", wrap=True, size=0.85)
         self.warning = label(role="danger", wrap=True, size=0.92)
         self.resume = button("Run again", "Start the stopped work again", document.solver.resume)
+        self._dose_error = DoseError(document)
+        self.dose, self.phantom = label(size=1.15, bold=True), label(role="muted", wrap=True, size=0.85)
+        self.phantom.setMinimumWidth(1)
+        dose = holder(column(row(label("Dose error"), None, self.dose), self.phantom, gap=0))
+        dose.setToolTip(tooltip(MEASURES["dose_error"].tip))
         self.names = {name: label(name, "muted") for name in FIGURES}
         self.figures = {name: label() for name in FIGURES}
         grid = QGridLayout()
@@ -55,6 +71,7 @@ class ChangePanel(QFrame):
             self.caveat,
             self.warning,
             self.resume,
+            dose,
         )
         step = self.step_title, self.purpose, self.summary, (self.events, 3)
         self.setLayout(
@@ -64,7 +81,14 @@ class ChangePanel(QFrame):
         self.setMaximumWidth(22 * self.fontMetrics().height())
         self._selection.stage_changed.connect(self._show)
         document.solver.changed.connect(self._show)
+        self._dose_error.changed.connect(self._show_dose)
         self._show()
+        self._show_dose()
+
+    def _show_dose(self) -> None:
+        phantom = self._document.state.phantom
+        self.dose.setText(self._dose_error.text)
+        self.phantom.setText(f"In water: {phantom.title}" if phantom else "Choose a beam model to see it.")
 
     def _show(self) -> None:
         stage, solver = self._selection.stage, self._document.solver

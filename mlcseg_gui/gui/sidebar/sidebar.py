@@ -5,6 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QFrame
 
 from mlcseg_gui.gui.shell.file_actions import FileActions
+from mlcseg_gui.gui.sidebar.beam_box import BeamBox
 from mlcseg_gui.gui.sidebar.constraints_box import ConstraintsBox
 from mlcseg_gui.gui.sidebar.field_box import FieldBox
 from mlcseg_gui.gui.sidebar.method_box import MethodBox
@@ -19,6 +20,8 @@ class Sidebar(QFrame):
         self.field = FieldBox(document, files)
         self.constraints = ConstraintsBox(document)
         self.method = MethodBox(document)
-        self.area = scrolled(column(self.field, self.constraints, self.method, None, gap=12, margin=10))
+        self.beam = BeamBox(document)
+        boxes = self.field, self.constraints, self.beam, self.method
+        self.area = scrolled(column(*boxes, None, gap=12, margin=10))
         self.setLayout(column(self.area))
         self.setFixedWidth(max(self.fontMetrics().horizontalAdvance("Minimum opening g1 −000 mm") + 62, 240))

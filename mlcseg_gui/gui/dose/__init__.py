@@ -1,0 +1,1 @@
+"""The Dose view: what a segmentation does in a water phantom."""

@@ -1,0 +1,15 @@
+"""Adds Dose to the window. Nothing of it is imported or built before it is asked for."""
+
+from __future__ import annotations
+
+from mlcseg_gui.gui.shell.main_window import MainWindow
+from mlcseg_gui.gui.widgets.view import View
+
+
+def install(window: MainWindow) -> None:
+    def make() -> View:
+        from mlcseg_gui.gui.dose.view import DoseView
+
+        return DoseView(window.document)
+
+    window.add_view("Dose", "See the dose in a water phantom, and why small segments are bad", make)

@@ -1,0 +1,80 @@
+"""The dose figures, and below them why small segments are bad."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout
+
+from mlcseg_gui.core.check.measures import DOSE_FIGURES, MEASURES
+from mlcseg_gui.core.words import NO_VALUE
+from mlcseg_gui.gui.dose.size_chart import SizeChart
+from mlcseg_gui.gui.dose.titles import Title
+from mlcseg_gui.gui.widgets.controls import column, heading, holder, label, row, say, tooltip
+from mlcseg_gui.model.dose.follower import DoseFollower
+
+LEADING, *LISTED = DOSE_FIGURES
+
+
+class DosePanel(QFrame):
+    def __init__(self, follower: DoseFollower) -> None:
+        super().__init__()
+        self._follower, self._shown = follower, tuple[object, ...]()
+        self.setProperty("role", "card")
+        self.title, self.phantom = heading("Dose error"), label(role="muted", wrap=True, size=0.85)
+        self.figures = {LEADING: label(size=2.1, bold=True)} | {key: label() for key in LISTED}
+        self.figures[LEADING].setToolTip(tooltip(MEASURES[LEADING].tip))
+        self.change = label(role="muted")
+        self.change.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        grid = QGridLayout()
+        grid.setVerticalSpacing(1)
+        for place, key in enumerate(LISTED):
+            grid.addWidget(name := label(MEASURES[key].heading, "muted"), place, 0)
+            name.setToolTip(tooltip(MEASURES[key].tip))
+            grid.addWidget(self.figures[key], place, 1, Qt.AlignmentFlag.AlignRight)
+        self.output, self.r90 = SizeChart(of_output=True), SizeChart(of_output=False)
+        self._output = holder(column(Title("Output", "% by side in mm"), (self.output, 1), gap=0))
+        self._r90 = holder(column(Title("R90", "mm by side in mm"), (self.r90, 1), gap=0))
+        self.key = label(role="muted", wrap=True, size=0.85)
+        for words in (self.phantom, self.key):
+            words.setMinimumWidth(1)
+        figures = self.title, row(self.figures[LEADING], None, self.change), self.phantom, 2, grid, 6
+        charts = heading("Why small segments are bad"), (self._output, 9), (self._r90, 10), self.key
+        self.setLayout(column(*figures, *charts, gap=3, margin=10))
+        self.setMinimumWidth(14 * self.fontMetrics().height())
+        self.setMaximumWidth(24 * self.fontMetrics().height())
+
+    def show_figures(self) -> None:
+        follower, state = self._follower, self._follower.document.state
+        stage, figures, phantom = follower.document.selection.stage, follower.figures, state.phantom
+        if phantom is None or not follower.current:
+            for figure in () if figures else (*self.figures.values(), self.change):
+                figure.setText(NO_VALUE * (figure is not self.change))
+            return
+        assert figures is not None
+        own, step = (
+            follower.beam is not None,
+            "" if stage is None or stage.is_last else f" after step {stage.index + 1}",
+        )
+        self.title.setText(("The plan's own apertures" if own else f"Dose error{step}").upper())
+        for key, figure in self.figures.items():
+            figure.setText(figures.texts[key])
+        self.figures[LEADING].setVisible(not own)
+        say(
+            self.change,
+            "" if own or stage is None else f"total change\n{stage.evaluation.text('relative_change')}",
+        )
+        arc = state.plan is not None and state.plan.setups[state.beam or ""].is_arc
+        self.phantom.setText(f"Water phantom, {phantom.title}." + " The arc is taken as one direction." * arc)
+        limits = state.resolved.completed()
+        minimum_mm = min(limits.min_width_mm or 0, limits.min_height_mm or 0)
+        playback = follower.playback
+        chosen = playback.index if follower.alone or playback.moment else None
+        self.output.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.outputs, chosen)
+        self._r90.setVisible(phantom.model.has_r90)
+        if phantom.model.has_r90:
+            self.r90.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.r90s_mm, chosen)
+        crosses = " Crosses are measured." * bool(phantom.model.outputs)
+        self.key.setText(
+            f"Lines are squares, extrapolated below {phantom.model.sides_mm[0]:.3g} mm. "
+            f"Dots are the {'apertures' if own else 'segments'}.{crosses}"
+        )

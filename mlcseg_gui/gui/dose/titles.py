@@ -1,0 +1,32 @@
+"""The line above a plot."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from mlcseg_gui.gui.paint.text import RIGHT, paint_text
+from mlcseg_gui.gui.theme import appearance
+
+
+class Title(QWidget):
+    """Painted, since a label whose text changes with every frame would lay the view out anew each time."""
+
+    def __init__(self, name: str = "", remark: str = "") -> None:
+        super().__init__()
+        self.name = self.remark = ""
+        self.setFixedHeight(self.fontMetrics().height() + 2)
+        self.say(name, remark)
+
+    def say(self, name: str, remark: str) -> None:
+        if (name, remark) != (self.name, self.remark):
+            self.name, self.remark = name, remark
+            self.setAccessibleName(f"{name}: {remark}")
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, rect = appearance.theme, QRectF(self.rect())
+        with QPainter(self) as painter:
+            taken = paint_text(painter, rect, self.name, theme.text, bold=True)
+            paint_text(painter, rect.adjusted(taken + 8, 0, 0, 0), self.remark, theme.muted, RIGHT, size=0.88)

@@ -1,0 +1,234 @@
+"""The Dose view: its parts, their places, their titles and its keys."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QButtonGroup, QCheckBox, QStackedWidget
+
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.dose.built_in import built_in_model
+from mlcseg_gui.core.words import count, millimetres
+from mlcseg_gui.gui.dose.panel import DosePanel
+from mlcseg_gui.gui.dose.planes import Planes
+from mlcseg_gui.gui.dose.section import Section
+from mlcseg_gui.gui.inspect.step_bar import StepBar
+from mlcseg_gui.gui.theme import appearance
+from mlcseg_gui.gui.widgets.controls import (
+    button,
+    card,
+    column,
+    describe,
+    holder,
+    label,
+    page_tab,
+    row,
+    splitter,
+)
+from mlcseg_gui.gui.widgets.transport import Transport, playback_key
+from mlcseg_gui.gui.widgets.veil import Veil
+from mlcseg_gui.gui.widgets.view import View
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.dose.follower import DoseFollower
+from mlcseg_gui.model.dose.scene import DoseScene
+
+OFFERED = ("12MeV", "6MV")
+DEPTH_KEYS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
+
+
+class DoseView(View):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.follower = follower = DoseFollower(document)
+        self.steps, self.planes, self.section = StepBar(document), Planes(), Section()
+        self.panel = DosePanel(follower)
+        self._drawn: tuple[object, object] = None, None
+        self.whole = page_tab(
+            "All", "The dose of all segments together (S)", lambda: self._choose(alone=False)
+        )
+        self.alone = page_tab(
+            "One alone",
+            "The chosen segment's dose beside a broad field's (S)",
+            lambda: self._choose(alone=True),
+        )
+        group = QButtonGroup(self)
+        for tab in (self.whole, self.alone):
+            group.addButton(tab)
+        self.own = describe(
+            QCheckBox("Plan's own"), "Plan's own", "Show the apertures that the plan came with"
+        )
+        self.own.toggled.connect(lambda own: follower.choose_subject(alone=follower.alone, own=own))
+        self.transport, self.own_transport = (
+            Transport(document.selection.playback),
+            Transport(follower.own_playback),
+        )
+        self.sentence = label(role="muted", wrap=True)
+        self.sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.offers = [
+            button(
+                f"{model.energy:g} {model.form.unit} {model.radiation}",
+                "Make this the machine's beam model",
+                partial(document.set_beam, model, None),
+            )
+            for model in map(built_in_model, OFFERED)
+        ]
+        self.again = button("Run again", "Start the stopped work again", follower.try_again)
+        self._lay_out()
+        self.veil = Veil(self, follower)
+        self._connect()
+        self._show()
+
+    def _lay_out(self) -> None:
+        pictures = splitter(
+            "dose pictures",
+            (card(column(self.planes, margin=10)), 53),
+            (card(column(self.section, margin=10)), 47),
+            vertical=True,
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(pictures)
+        self._pages.addWidget(
+            card(
+                column(
+                    None, self.sentence, row(None, *self.offers, self.again, None), None, gap=12, margin=10
+                )
+            )
+        )
+        choices = row(self.whole, self.alone, 6, self.own, gap=2)
+        strip = card(row(choices, 6, (self.transport, 1), (self.own_transport, 1), margin=5))
+        centre = holder(column(self.steps, (self._pages, 1), strip))
+        self.setLayout(column(splitter("dose", (centre, 77), (self.panel, 23))))
+
+    def _connect(self) -> None:
+        follower, section, document = self.follower, self.section, self._document
+        for plane in self.planes.all:
+            plane.cut_moved.connect(follower.move_cut)
+            plane.hovered.connect(self._read_planes)
+        for plot in (*self.planes.all, section.cut):
+            plot.left.connect(lambda: self.read_out.emit(""))
+        section.cut.hovered.connect(self._read_cut)
+        for plot in (section.cut, section.profile):
+            plot.dragged.connect(lambda along_mm, _: self._slide_crosshair(along_mm))
+        section.cut.dragged.connect(lambda _, depth_mm: self._set_depth(depth_mm))
+        section.depth_curve.dragged.connect(lambda depth_mm, _: self._set_depth(depth_mm))
+        for plot in (section.cut, section.depth_curve):
+            plot.held.connect(lambda held: document.begin_gesture() if held else document.end_gesture())
+        for chart in (self.panel.output, self.panel.r90):
+            chart.picked.connect(self._pick)
+        follower.changed.connect(self._show)
+        appearance.changed.connect(self._show)
+
+    def handle_key(self, event: QKeyEvent) -> bool:
+        key, phantom = Qt.Key(event.key()), self._document.state.phantom
+        if Qt.Key.Key_1 <= key <= Qt.Key.Key_9 and self.follower.beam is None:
+            self.steps.choose(key - Qt.Key.Key_0)
+        elif key in DEPTH_KEYS and phantom is not None:
+            self._set_depth(phantom.depth_mm + DEPTH_KEYS[key] * max(1, round(phantom.model.range_mm / 60)))
+        elif key == Qt.Key.Key_S:
+            self._choose(alone=not self.follower.alone)
+        else:
+            return playback_key(self.follower.playback, event)
+        return True
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.follower.set_active(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.follower.set_active(False)
+
+    def _choose(self, *, alone: bool) -> None:
+        self.follower.choose_subject(alone=alone, own=self.follower.own)
+
+    def _pick(self, index: int) -> None:
+        self.follower.playback.choose(index)
+        self._choose(alone=True)
+
+    def _set_depth(self, depth_mm: float) -> None:
+        state = self._document.state
+        if (
+            state.phantom
+            and (depth_mm := float(np.clip(round(depth_mm), 0, state.phantom.model.range_mm)))
+            != state.phantom.depth_mm
+        ):
+            self._document.set_beam(state.machine.beam_model, depth_mm)
+
+    def _slide_crosshair(self, along_mm: float) -> None:
+        if (scene := self.follower.result) and scene.cut.point_mm:
+            step = np.clip(along_mm, *scene.profile.places_mm[[0, -1]]) - scene.crosshair_mm
+            x, y = (scene.cut.point_mm + step * scene.cut.direction).tolist()
+            self.follower.move_cut(scene.cut._replace(point_mm=(x, y)))
+
+    def _show(self) -> None:
+        follower, state = self.follower, self._document.state
+        scene, waiting, own = follower.result, follower.waiting, follower.beam is not None
+        self._pages.setCurrentIndex(bool(waiting))
+        if waiting:
+            self.sentence.setText(
+                waiting + "\nChoose one here, or any other in the sidebar." * (not state.phantom)
+            )
+            for offer in self.offers:
+                offer.setVisible(state.phantom is None)
+            self.again.setVisible(state.phantom is not None and bool(follower.problem))
+        (self.alone if follower.alone else self.whole).setChecked(True)
+        for widget, shown in (
+            (self.own, state.plan is not None),
+            (self.steps, not own),
+            (self.transport, not own),
+            (self.own_transport, own),
+            (self.panel, state.phantom is not None),
+        ):
+            widget.setVisible(shown)
+        self.panel.show_figures()
+        if scene is not None and (scene is not self._drawn[0] or appearance.theme is not self._drawn[1]):
+            self._drawn = scene, appearance.theme
+            self.planes.show_scene(scene)
+            self.section.show_scene(scene)
+        if scene is not None and follower.current:
+            self._show_titles(scene)
+
+    def _show_titles(self, scene: DoseScene) -> None:
+        follower, playback = self.follower, self.follower.playback
+        noun, depth = "segment" if follower.beam is None else "aperture", f"at {scene.depth_mm:g} mm in water"
+        reference, delivered, difference = self.planes.titles
+        if scene.alone and follower.figures:
+            output = APERTURE_MEASURES["output"].text(follower.figures.outputs[playback.index])
+            reference.say("100 mm square", depth)
+            delivered.say(f"{noun.capitalize()} {playback.index + 1:,}", f"output {output}")
+            difference.say("Difference", "its opening − its dose")
+        else:
+            so_far = f"{noun} {playback.index + 1:,} of {playback.count:,}" if playback.moment else ""
+            reference.say("Desired", depth)
+            delivered.say("Delivered", so_far or count(playback.count, noun) * bool(playback.count))
+            difference.say("Difference", "desired − delivered")
+
+    def _read_planes(self, x_mm: float, y_mm: float) -> None:
+        scene = self.follower.result
+        if scene is None or not (_within(x_mm, scene.delivered.x_mm) and _within(y_mm, scene.delivered.y_mm)):
+            self.read_out.emit("")
+            return
+        doses = ", ".join(
+            f"{title.name.lower()} {abs(picture.at(x_mm, y_mm)):.0f} %"
+            for title, picture in zip(self.planes.titles, (scene.reference, scene.delivered), strict=False)
+        )
+        self.read_out.emit(f"x {millimetres(x_mm, 0)} mm, y {millimetres(y_mm, 0)} mm   ·   {doses}")
+
+    def _read_cut(self, along_mm: float, depth_mm: float) -> None:
+        scene = self.follower.result
+        if scene is None or not (
+            _within(along_mm, scene.section.x_mm) and _within(depth_mm, scene.section.y_mm)
+        ):
+            self.read_out.emit("")
+            return
+        dose = abs(scene.section.at(along_mm, depth_mm))
+        self.read_out.emit(
+            f"{millimetres(along_mm, 0)} mm along the cut, {depth_mm:.0f} mm deep   ·   {dose:.0f} %"
+        )
+
+
+def _within(value: float, places: Floats) -> bool:
+    return bool(places[0] <= value <= places[-1])

@@ -1,0 +1,102 @@
+"""The beam model and the depth, as the sidebar and the machine's dialog offer them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from mlcseg_gui.core.dose.built_in import built_in_models
+from mlcseg_gui.core.dose.model import BeamModel
+from mlcseg_gui.core.dose.phantom import phantom_for
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.gui.widgets.controls import combo_box, quietly, row, tooltip
+from mlcseg_gui.gui.widgets.number_box import NumberBox
+
+MODEL_TIP = "The beam whose dose in a water phantom is computed. It belongs to the machine."
+NO_MODEL_CHOSEN = "No beam model"
+
+
+class BeamChooser(QWidget):
+    """`model` and `depth_mm` are what the user chose, and None where that is left to the field."""
+
+    chose = Signal()
+    failed = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.model: BeamModel | None = None
+        self.depth_mm: float | None = None
+        self.models = combo_box("Beam model", MODEL_TIP)
+        self.depth_box = NumberBox("Depth", "The depth in water at which dose is compared", "mm", 0, 500, 1)
+        self._own: dict[BeamModel, None] = {}
+        self._listed: list[BeamModel | None] = []
+        self._field: Field | None = None
+        self.models.activated.connect(self._choose_model)
+        self.depth_box.valueChanged.connect(self._choose_depth)
+        self.setLayout(row((self.models, 1), self.depth_box))
+
+    def show_machine(self, machine: Machine, field: Field) -> None:
+        self.model, self.depth_mm, self._field = machine.beam_model, machine.depth_mm, field
+        self._show()
+
+    def _show(self) -> None:
+        assert self._field is not None
+        if self.model is not None and self.model not in built_in_models():
+            self._own[self.model] = None
+        suggested = phantom_for(self._field, Machine())
+        first = f"{suggested.model.name} (assumed)" if suggested else NO_MODEL_CHOSEN
+        if (listed := [None, *built_in_models(), *self._own]) != self._listed:
+            self._listed = listed
+            self.models.clear()
+            for model in listed:
+                self.models.addItem(model.name if model else first, model and model.name)
+                tip = (
+                    f"{model.description}. {model.credit}"
+                    if model
+                    else "What the plan or the sample suggests"
+                )
+                self.models.setItemData(self.models.count() - 1, tooltip(tip), Qt.ItemDataRole.ToolTipRole)
+            self.models.addItem("From a file…")
+        if first != self.models.itemText(0):
+            self.models.setItemText(0, first)
+        self.models.setCurrentIndex(listed.index(self.model))
+        phantom = phantom_for(self._field, Machine(beam_model=self.model, depth_mm=self.depth_mm))
+        self.depth_box.setVisible(phantom is not None)
+        if phantom and (phantom.model.range_mm, phantom.depth_mm) != (
+            self.depth_box.maximum(),
+            self.depth_box.value(),
+        ):
+            with quietly(self.depth_box):
+                self.depth_box.setMaximum(phantom.model.range_mm)
+                self.depth_box.setValue(phantom.depth_mm)
+
+    def _choose_model(self, index: int) -> None:
+        """Each model comes with its own depth."""
+        found = [self._listed[index]] if index < len(self._listed) else self._browse()
+        self._own |= dict.fromkeys(model for model in found if model and model not in built_in_models())
+        if len(found) == 1:
+            self.model, self.depth_mm = found[0], None
+        self._show()
+        if len(found) == 1:
+            self.chose.emit()
+        elif found:  # the file's models are now on the list, and the user says which
+            self.models.showPopup()
+
+    def _choose_depth(self, depth_mm: float) -> None:
+        self.depth_mm = depth_mm
+        self.chose.emit()
+
+    def _browse(self) -> list[BeamModel | None]:
+        from mlcseg_gui.files.beam_models import read_models
+
+        kinds = "Beam models from mlcseg fit-beam (*.json);;All files (*)"
+        path = QFileDialog.getOpenFileName(self, "Open a beam model", "", kinds)[0]
+        try:
+            return [*read_models(Path(path))] if path else []
+        except InputError as error:
+            self.failed.emit(str(error))
+            return []

@@ -1,0 +1,51 @@
+"""What the workers do for dose. No Qt here: a worker would pay for loading it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mlcseg_gui.core.beam import Beam
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import DOSE_FIGURES
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.dose.exposure import Exposure
+from mlcseg_gui.core.dose.kernel import Kernel
+from mlcseg_gui.core.dose.phantom import Phantom
+from mlcseg_gui.core.field import Field, Matrix
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.monitor import Monitor
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.model.dose.scene import Cut, DoseScene, dose_scene
+
+ACTIVITY = "Computing dose"
+
+
+def dose_error(monitor: Monitor, kernel: Kernel, field: Field, delivered: Matrix) -> float | None:
+    return kernel.error(field, delivered)
+
+
+class DoseFigures(NamedTuple):
+    """The `texts` of the dose measures by key, and each aperture's place in the charts."""
+
+    texts: dict[str, str]
+    squares_mm: Floats
+    outputs: Floats
+    r90s_mm: Floats
+
+
+def figures(monitor: Monitor, subject: Result | Beam, machine: Machine) -> DoseFigures:
+    check, texts = Evaluation(subject, machine), {}
+    for done, key in enumerate(DOSE_FIGURES):
+        monitor.checkpoint(done / len(DOSE_FIGURES))
+        texts[key] = check.text(key)
+    return DoseFigures(texts, *map(check.per_aperture, ("equivalent_square_mm", "output", "r90_mm")))
+
+
+def scene(
+    monitor: Monitor, field: Field, beam: Beam | None, levels: Floats, phantom: Phantom, cut: Cut, alone: bool
+) -> DoseScene:
+    """`levels` are a matrix on the field's grid, or the weights of the beam's own apertures."""
+    if beam is None:
+        return dose_scene(field, Exposure.of_matrix(field, levels), phantom, cut, alone=alone)
+    step_mm = float(phantom.model.spread(0).sigmas_mm.min()) / 4
+    return dose_scene(field, Exposure.of_strips(beam.pieces(), levels, step_mm), phantom, cut, alone=alone)
