@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import click
 import numpy as np
 
-from mlcseg_gui.cli.table import compact, print_table
+from mlcseg_gui.cli.table import compact, dose_columns, print_phantoms, print_table
 from mlcseg_gui.cli.terminal import printable
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.verdict import NO_LIMITS
@@ -29,7 +29,9 @@ COLUMNS = {
 def print_audit(audit: PlanAudit) -> None:
     """Print a line for each beam, and the limits. A single beam also gets its first illegal apertures."""
     checks = list(audit.checks.values())
-    print_table([_cells(check) for check in checks])
+    dosed = [check for check in checks if check.machine.asks_for_dose]
+    print_table([_cells(check, COLUMNS | dose_columns(dosed)) for check in checks])
+    print_phantoms(dosed)
     lines = [f"Skipped: {reason}" for reason in audit.plan.skipped]
     lines += [f"Not judged: beam {key}. {c.unjudgeable}" for key, c in audit.checks.items() if c.unjudgeable]
     beams_by_limits = defaultdict(list)
@@ -44,8 +46,8 @@ def print_audit(audit: PlanAudit) -> None:
         click.echo(printable(line))
 
 
-def _cells(check: Evaluation) -> dict[str, str]:
-    figures = {title: compact(check.text(key, unit=False)) for title, key in COLUMNS.items()}
+def _cells(check: Evaluation, columns: dict[str, str]) -> dict[str, str]:
+    figures = {title: compact(check.text(key, unit=False)) for title, key in columns.items()}
     return {"Beam": str(check.beam.number), **figures, "Verdict": check.verdict.word}
 
 

@@ -38,11 +38,11 @@ def print_results(lines: Sequence[Result | Failure]) -> None:
     results = [line for line in lines if isinstance(line, Result)]
     methods = dict.fromkeys(result.method for result in results)
     checks = {id(result): check for result in results if (check := dose_check(result))}
-    shown = [key for key in DOSE_COLUMNS if any(check.value(key) is not None for check in checks.values())]
+    shown = dose_columns(list(checks.values()))
 
     def cells(result: Result) -> dict[str, str]:
         check = checks.get(id(result))
-        dose = {DOSE_COLUMNS[key]: compact(check.text(key, unit=False)) if check else "-" for key in shown}
+        dose = {title: compact(check.text(key, unit=False)) if check else "-" for title, key in shown.items()}
         return _cells(result) | dose
 
     failed = dict.fromkeys(cells(results[0]), "-") | {"Total change": "failed"}
@@ -65,6 +65,13 @@ def print_results(lines: Sequence[Result | Failure]) -> None:
     for result in results:
         for remark in _remarks(result):
             click.echo(printable(f"{result.field.name} at {result.constraints.setting}: {remark}"))
+
+
+def dose_columns(checks: Sequence[Evaluation]) -> dict[str, str]:
+    """Return the dose measures that any of the checks has, by their titles."""
+    return {
+        title: key for key, title in DOSE_COLUMNS.items() if any(c.value(key) is not None for c in checks)
+    }
 
 
 def print_phantoms(checks: Iterable[Evaluation]) -> None:

@@ -77,9 +77,11 @@ class Machine:
     @property
     def asks_for_dose(self) -> bool:
         """Whether the user has chosen anything about dose. Until then, what scripts read has none."""
-        tolerated = (TOLERATED.get(name) for name, _ in self.tolerances.chosen)
-        chosen = self.beam_model is not None or self.depth_mm is not None
-        return chosen or any(measure and measure.of_dose for measure in tolerated)
+        return self.beam_model is not None or self.depth_mm is not None or self.judges_dose
+
+    @property
+    def judges_dose(self) -> bool:
+        return any(name in TOLERATED and TOLERATED[name].of_dose for name, _ in self.tolerances.chosen)
 
     @property
     def title(self) -> str:

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import APERTURE_MEASURES
-
-COLUMNS = ("name", "beam", "aperture", "mu", *APERTURE_MEASURES, "legal", "rules")
+from mlcseg_gui.files.csv_tables import PHANTOM_COLUMNS, phantom_cells
 
 
 def audits_json(audits: Sequence[Evaluation]) -> bytes:
@@ -18,18 +17,20 @@ def audits_json(audits: Sequence[Evaluation]) -> bytes:
 
 
 def audits_csv(audits: Sequence[Evaluation]) -> bytes:
-    """Return a line for each aperture. No cell holds a user's text, so none can be a formula."""
+    """Return a line for each aperture, with its dose if the user asked for that."""
+    dosed = [audit.phantom if audit.machine.asks_for_dose else None for audit in audits]
+    keys = [key for key, measure in APERTURE_MEASURES.items() if any(dosed) or not measure.of_dose]
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow(COLUMNS)
-    for audit in audits:
+    writer.writerow(
+        ("name", "beam", "aperture", "mu", *keys, "legal", "rules", *PHANTOM_COLUMNS * any(dosed))
+    )
+    for audit, phantom in zip(audits, dosed, strict=True):
+        water = list(phantom_cells(phantom).values()) if phantom else [""] * len(PHANTOM_COLUMNS) * any(dosed)
         for index, mu in enumerate(audit.meterset):
-            values = (
-                mu if audit.in_mu else math.nan,
-                *(audit.per_aperture(key)[index] for key in APERTURE_MEASURES),
-            )
+            values = mu if audit.in_mu else math.nan, *(audit.per_aperture(key)[index] for key in keys)
             figures = ("" if math.isnan(value) else f"{value:.10g}" for value in values)
             broken = audit.broken_rules(index)
             verdict = "no" if broken else "yes" if audit.judged else "not judged", " ".join(broken)
-            writer.writerow([audit.field.name, audit.beam.number, index + 1, *figures, *verdict])
+            writer.writerow([audit.field.name, audit.beam.number, index + 1, *figures, *verdict, *water])
     return stream.getvalue().encode()

@@ -21,7 +21,7 @@ from mlcseg_gui.core.check.rules import Violation, judge_aperture
 from mlcseg_gui.core.check.verdict import Verdict, judge
 from mlcseg_gui.core.delivery import Delivery, Floats, Strips
 from mlcseg_gui.core.dose.apertures import Peaks, peaks
-from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
+from mlcseg_gui.core.dose.phantom import NO_MODEL, Phantom, phantom_for
 from mlcseg_gui.core.field import Field, Matrix
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import SILENT, Monitor
@@ -203,7 +203,9 @@ class Evaluation:
     @cached_property
     def verdict(self) -> Verdict:
         empty = self.result is not None and not self.field.total
-        return judge(self.value, self.machine, empty=empty, unjudgeable=self.unjudgeable)
+        # A tolerance on dose is not met by there being no dose, or only one at another depth.
+        undosed = (self.phantom.shortfall if self.phantom else NO_MODEL) * self.machine.judges_dose
+        return judge(self.value, self.machine, empty=empty, unjudgeable=self.unjudgeable or undosed)
 
     def completed(self, monitor: Monitor = SILENT) -> Evaluation:
         """Work out every part now, as a worker does before it sends the evaluation to the window."""

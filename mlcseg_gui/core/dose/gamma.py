@@ -42,11 +42,13 @@ def pass_rate(
     judged, unit = wanted >= threshold * wanted.max(), difference * wanted.max()
     shifted = (np.add.outer(SHIFTS * distance_mm, mm).ravel() for mm in (x_mm, y_mm))
     across, down = delivered.edges(next(shifted), next(shifted), sigmas_mm)
-    rights = np.split(np.concatenate(across, 1), len(SHIFTS))
-    lefts = np.split(np.concatenate(heights[:, None, None] / unit * down @ delivered.corners, 1), len(SHIFTS))
-    lowest, highest = np.full(wanted.shape, np.inf), np.full(wanted.shape, -np.inf)
-    for dy, left in zip(SHIFTS, lefts, strict=True):
-        for dx, right in zip(SHIFTS, rights, strict=True):
+    rows = heights[:, None, None] / unit * down @ delivered.corners
+    lefts, rights = (
+        np.split(np.concatenate(each, 1, dtype=np.float32), len(SHIFTS)) for each in (rows, across)
+    )
+    lowest, highest = (np.full(wanted.shape, start, np.float32) for start in (np.inf, -np.inf))
+    for dy, left in zip(SHIFTS.tolist(), lefts, strict=True):
+        for dx, right in zip(SHIFTS.tolist(), rights, strict=True):
             if (room := 1 - dx**2 - dy**2) > -1e-9:
                 plane, room = left @ right.T, math.sqrt(max(0, room))
                 np.minimum(lowest, plane - room, out=lowest)

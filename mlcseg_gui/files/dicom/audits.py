@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.verdict import Verdict, overall
 from mlcseg_gui.core.constraints import DEFAULT_SETTING, parse_setting
+from mlcseg_gui.core.dose.phantom import needed_phantom
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import size_mm
 from mlcseg_gui.core.machine import SIZES, Machine
@@ -80,8 +81,10 @@ def audit_beam(
             if set(given.in_bixels) - {"g2", "f"}:
                 raise
     resolved = resolve(field, machine, given)
-    if stored is not None and given == Overrides():
-        return Evaluation(beam, stored, resolved.field)
+    if given.depth_mm is not None:
+        needed_phantom(beam, resolved.machine)
+    if stored is not None and given.without_dose == Overrides():
+        return Evaluation(beam, given.with_dose(stored), resolved.field)
     machine, sizes = resolved.machine, parse_setting(DEFAULT_SETTING)
     assumed = {name: in_mm(p, sizes[p], usual) for p, name in SIZES.items() if getattr(machine, name) is None}
     if "min_gap_mm" in assumed and machine.min_height_mm is not None:

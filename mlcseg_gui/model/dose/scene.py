@@ -98,7 +98,11 @@ def dose_scene(field: Field, delivered: Exposure, phantom: Phantom, cut: Cut, *,
     cut = cut._replace(point_mm=point)
     here, (near, far) = float(cut.direction @ point), _ends(cut, x, y)
     steps = np.linspace(near, far, max(len(x), len(y)))
-    xs, ys = np.array(point)[:, None] + np.outer(cut.direction, steps)
+    # Along an axis one coordinate is a single value, which halves the work.
+    xs, ys = (
+        start + way * steps if abs(way) > 1e-9 else [start]
+        for start, way in zip(point, cut.direction, strict=True)
+    )
     both = reference, delivered
     return DoseScene(
         alone,

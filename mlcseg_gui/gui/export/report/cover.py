@@ -55,6 +55,9 @@ def cover_blocks(subject: PlanAudit | Sequence[Evaluation], label: str) -> Itera
     yield Block(0.5 * LINE)
     yield verdict_block(verdict)
     yield from _machine(checks)
+    dosed = (check.phantom for check in checks if check.machine.asks_for_dose)
+    for sentence in dict.fromkeys(phantom.sentence for phantom in dosed if phantom):
+        yield paragraph(one_line(sentence), THEME.muted, size=0.88)
     yield from _beams(subject) if isinstance(subject, PlanAudit) else _results(checks)
     yield Block(4 * LINE, _paint_signature)
 

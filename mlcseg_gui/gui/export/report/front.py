@@ -69,6 +69,10 @@ def front_blocks(check: Evaluation) -> Iterator[Block]:
         stack(heading(f"Machine: {one_line(check.machine.title)}"), facts(limits)),
         stack(heading("Figures"), facts(figures, 0.7)),
     )
+    if check.phantom is not None:
+        yield paragraph(
+            one_line(f"{check.phantom.sentence} {check.phantom.model.credit}"), THEME.muted, size=0.88
+        )
     yield heading("Fluence, not dose")
     yield beside(*_maps(check))
     if result is not None:
