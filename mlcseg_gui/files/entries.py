@@ -12,15 +12,8 @@ from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field, check_size
-from mlcseg_gui.files.source import Entry, Sampling, Source, refuse
-
-
-@dataclass(frozen=True, slots=True)
-class FileStamp:
-    """What a field takes from its file: a name and the SHA-256."""
-
-    name: str
-    checksum: str
+from mlcseg_gui.files.plane import Plane
+from mlcseg_gui.files.source import Entry, FileStamp, Sampling, Source, refuse
 
 
 @dataclass(frozen=True)
@@ -28,17 +21,23 @@ class Candidate:
     """A sheet or an array: its values, or the `problem` that stands in their place.
 
     A `minor` one is no choice beside a real matrix: a scalar, a vector, a text, or an empty or hidden sheet.
+    A `doubtful` one opens only by its name, even where there is nothing else.
     """
 
     key: str
-    values: NDArray[Any] | None = None
+    values: NDArray[Any] | Plane | None = None
     notes: tuple[str, ...] = ()
     problem: str | None = None
     minor: bool = False
+    doubtful: bool = False
 
 
-def matrix_entry(key: str, values: NDArray[Any], origin: FileStamp, notes: Sequence[str] = ()) -> Entry:
-    """Make the entry for a matrix without geometry, or raise InputError if it is no field."""
+def matrix_entry(
+    key: str, values: NDArray[Any] | Plane, origin: FileStamp, notes: Sequence[str] = ()
+) -> Entry:
+    """Make the entry for a matrix or a plane, or raise InputError if it is no field."""
+    if isinstance(values, Plane):
+        return values.entry(key, origin, notes)
     with np.errstate(all="ignore"):  # a value that no float can hold is refused with its place
         field = _field(values, origin, tuple(notes), Sampling())
     return Entry(
@@ -91,7 +90,13 @@ def source_of(
     entries = [_entry(candidate, noun, origin, len(candidates)) for candidate in candidates]
     offered = [not candidate.minor for candidate in candidates]
     if not any(offered):
-        offered = [entry.problem is None for entry in entries]
+        offered = [e.problem is None and not c.doubtful for e, c in zip(entries, candidates, strict=True)]
+        if not any(offered) and (readable := [entry.label for entry in entries if entry.problem is None]):
+            problem = (
+                "Nothing in the file looks like a field. Save the matrix in a variable of its own, or name "
+                f"an array with --array, such as {', '.join(readable[:3])}."
+            )
+            return Source(kind, (Entry("", "", partial(refuse, problem), problem),), minor=tuple(entries))
     main = tuple(entry for entry, wanted in zip(entries, offered, strict=True) if wanted)
     if all(entry.problem for entry in main):
         raise InputError(" ".join(entry.problem or "" for entry in (main or entries)[:3]))

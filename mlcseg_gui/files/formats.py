@@ -9,15 +9,14 @@ from pkgutil import resolve_name
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.dicom.sniff import looks_like_dicom
-from mlcseg_gui.files.dicom.source import plan_source
-from mlcseg_gui.files.entries import FileStamp
-from mlcseg_gui.files.source import Source
+from mlcseg_gui.files.refusals import FOREIGN_BYTES, FOREIGN_TEXTS
+from mlcseg_gui.files.source import FileStamp, Source
 from mlcseg_gui.files.text.decoding import decode, head, is_text
 
 Test = Callable[[bytes], bool]
 Reader = Callable[[bytes, FileStamp], Source]
 
-_WHAT_OPENS = "mlcseg opens a matrix as text, .xlsx, NumPy or MATLAB, an Eclipse fluence or a DICOM RT Plan."
+_WHAT_OPENS = "mlcseg opens a matrix as text, .xlsx, NumPy or MATLAB, a fluence or dose plane, or an RT Plan."
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,13 +28,9 @@ class Format:
     extensions: tuple[str, ...] = ()
 
 
-def _module(name: str) -> Reader:
+def _module(name: str, reader: str = "read") -> Reader:
     """Import a format's module only when a file needs it, since some of their libraries load slowly."""
-    return lambda data, origin: resolve_name(f"mlcseg_gui.files.{name}:read")(data, origin)
-
-
-def _read_plan(data: bytes, origin: FileStamp) -> Source:
-    return plan_source(data, origin.checksum)  # and not the name, which may hold a patient's ID
+    return lambda data, origin: resolve_name(f"mlcseg_gui.files.{name}:{reader}")(data, origin)
 
 
 def _refusal(message: str) -> Reader:
@@ -49,12 +44,16 @@ def _starts(*signatures: bytes) -> Test:
     return lambda data: data.startswith(signatures)
 
 
+def _bytes(pattern: bytes) -> Test:
+    return lambda data: bool(re.match(pattern, data[:1024]))
+
+
 def _zip_with(part: bytes) -> Test:
     return lambda data: data.startswith(b"PK\x03\x04") and part in data
 
 
 def _text(pattern: str) -> Test:
-    return lambda data: is_text(data) and bool(re.match(pattern, head(data), re.IGNORECASE))
+    return lambda data: is_text(data) and bool(re.match(pattern, head(data), re.IGNORECASE | re.MULTILINE))
 
 
 def _is_workspace(data: bytes) -> bool:
@@ -82,7 +81,7 @@ def _is_matlab_4(data: bytes) -> bool:
 FORMATS = (
     Format(
         lambda data: data[128:132] == b"DICM",  # its preamble may imitate any other format
-        _read_plan,
+        _module("dicom.image"),
     ),
     Format(_zip_with(b"xl/workbook.bin"), _refusal("This is a binary workbook. Save it as .xlsx or CSV.")),
     Format(_zip_with(b"xl/workbook"), _module("workbook"), (".xlsx", ".xlsm")),
@@ -108,20 +107,28 @@ FORMATS = (
         _starts(b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"),
         _refusal(f"This is an archive or a document, or a damaged workbook. Unpack it first: {_WHAT_OPENS}"),
     ),
-    Format(
-        _starts(b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"%PDF-"),
-        _refusal(f"This is a picture or a PDF. Export the numbers instead: {_WHAT_OPENS}"),
-    ),
+    *(Format(_bytes(pattern), _refusal(message)) for pattern, message in FOREIGN_BYTES),
     Format(
         _starts(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
         _refusal("This is a Python pickle, which could run code. Save the matrix with numpy.save."),
     ),
-    Format(looks_like_dicom, _read_plan, (".dcm",)),
+    Format(looks_like_dicom, _module("dicom.image"), (".dcm",)),
     Format(_is_workspace, _module("workspace"), (".mlcseg",)),
-    Format(_text(r'\s*\{\s*("|\}|$)'), _module("result_json"), (".json", ".jsonl")),
+    Format(_text(r'\s*\{\s*("|\}|\Z)'), _module("result_json"), (".json", ".jsonl")),
     Format(
-        _text(r"(?:\s*+#.*+)*+\s*+optimalfluence\b"), _module("fluence"), (".optimal_fluence", ".fluence")
+        _text(r"(?:\s*+#.*+)*+\s*+optimalfluence\b"),
+        _module("text.headers", "read_eclipse"),
+        (".optimal_fluence", ".fluence"),
     ),
+    Format(_text(r'(?s).*^[ \t"]*+Dose(Resmm|Ptsxy)\b'), _module("text.headers", "read_monaco"), (".all",)),
+    Format(
+        _text(r"(?s).{0,400}Generic Dosimetry Exchange"),
+        _module("text.headers", "read_portal_dose"),
+        (".dxf",),
+    ),
+    Format(_text(r"(?s).{0,400}<(opimrtascii|asciiheader|asciibody)>"), _module("text.iba"), (".opg",)),
+    *(Format(_text(pattern), _refusal(message)) for pattern, message in FOREIGN_TEXTS),
+    Format(_text(r"(?s).*=\s{0,80}+(\[\||array2d\b)"), _module("text.minizinc"), (".dzn",)),
     Format(
         _text(r"segment\Wweight\Wrow\Wleft_mm|name\Wmethod\Wsetting\Wb_l|name\Wbeam\Waperture\Wmu"),
         _refusal(

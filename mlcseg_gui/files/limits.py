@@ -1,11 +1,15 @@
 """The limits on a file, and how they are told."""
 
+import os
+from pathlib import Path
+
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_SIDE
 
 MAX_FILE_MB = 64
 MAX_FILE_BYTES = MAX_FILE_MB * 2**20
 MAX_PARTS = 10_000
+MAX_PIXELS_A_SIDE = 2048
 MAX_JSON_PARTS = 4_000_000
 MAX_JSON_VALUES = 12_000_000
 
@@ -19,13 +23,26 @@ def check_bytes(size: int, subject: str = "The file is") -> None:
         )
 
 
-def check_parts(count: int) -> None:
+def check_parts(count: int, most: int = MAX_PARTS) -> None:
     """Refuse a file of very many arrays or members, each of which takes time however small it is."""
-    if count > MAX_PARTS:
+    if count > most:
         raise InputError(
-            f"The file has more than the limit of {MAX_PARTS} arrays or parts. "
+            f"The file has more than the limit of {most} arrays or parts. "
             "Save the one field that you need in a file of its own."
         )
+
+
+def check_pixels(rows: int, columns: int) -> None:
+    """Refuse a plane past the limit. Readers call this before they decode it."""
+    if max(rows, columns) > MAX_PIXELS_A_SIDE:
+        raise too_many_pixels()
+
+
+def too_many_pixels() -> InputError:
+    return InputError(
+        f"There are too many values: the limit is {MAX_PIXELS_A_SIDE} × {MAX_PIXELS_A_SIDE} pixels, to be "
+        f"averaged onto {MAX_SIDE} × {MAX_SIDE} bixels. Export a smaller plane, or larger pixels."
+    )
 
 
 def too_many(what: str) -> InputError:
@@ -34,6 +51,11 @@ def too_many(what: str) -> InputError:
         f"There are too many {what}: the limit is {MAX_SIDE} × {MAX_SIDE} bixels. "
         "Crop the field or use larger bixels."
     )
+
+
+def with_file(path: str | os.PathLike[str], reason: str) -> str:
+    """Put a file's name before the reason why it fails, unless that has its path already."""
+    return reason if repr(str(Path(path))) in reason else f"{Path(path).name}: {reason}"
 
 
 def damaged(kind: str) -> InputError:

@@ -10,11 +10,10 @@ from pathlib import Path
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.files.entries import FileStamp
 from mlcseg_gui.files.formats import FORMATS
-from mlcseg_gui.files.limits import check_bytes
+from mlcseg_gui.files.limits import check_bytes, with_file
 from mlcseg_gui.files.samples import sample_names, sample_path
-from mlcseg_gui.files.source import Entry, Sampling, Source
+from mlcseg_gui.files.source import Entry, FileStamp, Sampling, Source
 
 FILE_PATTERNS = tuple(f"*{extension}" for known in FORMATS for extension in known.extensions)
 
@@ -32,8 +31,15 @@ def read_field(
     bixel_mm: float | None = None,
 ) -> Field:
     """Do the work of `mlcseg_gui.read_field`, which loads the readers only when it is called."""
-    source = open_source(path)
-    entries = select(source, beam=beam, sheet=sheet, array=array)
+    try:
+        source = open_source(path)
+        entry = _only(source, select(source, beam=beam, sheet=sheet, array=array))
+        return entry.make(Sampling(levels, leaf_mm, bixel_mm))
+    except InputError as error:
+        raise InputError(with_file(path, str(error))) from None
+
+
+def _only(source: Source, entries: Sequence[Entry]) -> Entry:
     usable = [entry for entry in entries if entry.problem is None]
     if not usable:
         problems = " ".join(dict.fromkeys(entry.problem or "" for entry in entries))
@@ -42,7 +48,7 @@ def read_field(
         option = source.option
         remedy = f"Choose one with {option}= or --{option}" if option else "Keep only the line that you need"
         raise InputError(f"The file holds {len(usable)} fields: {_listed(usable)}. {remedy}.")
-    return usable[0].make(Sampling(levels, leaf_mm, bixel_mm))
+    return usable[0]
 
 
 def open_source(path: str | os.PathLike[str]) -> Source:
@@ -79,7 +85,9 @@ def select(
     found = [entry for entry in known if entry.key == wanted]
     found = found or [entry for entry in known if entry.key.strip().casefold() == wanted.strip().casefold()]
     if not found:
-        raise InputError(f"There is no {option} {wanted!r}. Choose one of {_listed(source.entries)}.")
+        raise InputError(
+            f"There is no {option} {wanted!r}. Choose one of {_listed([e for e in source.entries if e.key] or source.minor)}."
+        )
     return tuple(found)
 
 

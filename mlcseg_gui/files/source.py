@@ -18,6 +18,14 @@ from mlcseg_gui.files.dicom.plan import Plan
 
 
 @dataclass(frozen=True, slots=True)
+class FileStamp:
+    """What a field takes from its file: a name and the SHA-256."""
+
+    name: str
+    checksum: str
+
+
+@dataclass(frozen=True, slots=True)
 class Sampling:
     """How a file's values become levels on bixels. None leaves it to the file or the default."""
 
@@ -73,7 +81,8 @@ class Entry:
 
     `key` is what --beam, --sheet or --array names. `make` may be slow, raises InputError, and can be
     pickled. `problem` says why there is no field, and `stored` holds what one of our own files kept.
-    `needs_sampling` is true where levels or bixel size are a real choice.
+    `needs_sampling` is true where levels or bixel size are a real choice. The pixels of an entry that
+    `is_plane` have a place of their own, and are averaged onto bixels of any other size.
     """
 
     key: str
@@ -82,6 +91,7 @@ class Entry:
     problem: str | None = None
     needs_sampling: bool = False
     stored: Workspace | None = None
+    is_plane: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,7 +102,7 @@ class Source:
     scalars, vectors and hidden sheets beside a real matrix: they are not offered, but can be named.
     """
 
-    kind: Literal["text", "workbook", "arrays", "fluence", "plan", "result", "workspace"]
+    kind: Literal["text", "workbook", "arrays", "plan", "result", "workspace"]
     entries: tuple[Entry, ...]
     plan: Plan | None = None
     minor: tuple[Entry, ...] = ()
@@ -108,7 +118,7 @@ class Source:
 
     def field(self, entry: Entry, sampling: Sampling, machine: Machine) -> Field:
         """Make an entry's field. By default, pixels are averaged onto the machine's leaves."""
-        if self.kind == "fluence":
+        if entry.is_plane:
             leaf_mm, bixel_mm = sampling.leaf_mm or machine.leaf_mm, sampling.bixel_mm or machine.bixel_mm
             sampling = Sampling(sampling.levels, leaf_mm, bixel_mm)
         return entry.make(sampling)

@@ -21,6 +21,7 @@ from mlcseg_gui.files.source import Source
 from mlcseg_gui.files.text.block import TextBlock, find_block
 from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, TextCell, TextRow, is_word
 from mlcseg_gui.files.text.delimited import clean
+from mlcseg_gui.files.text.geometry import placed
 
 Position = tuple[int, int]  # the row's number, and the column counted from 0
 
@@ -65,20 +66,24 @@ def _candidate(sheet: Any, with_results: Callable[[str], Any], parts: dict[str, 
         formulas = [position for position, cell in cells.items() if cell.data_type == "f"]
         if formulas:
             cells = _results(with_results(sheet.title), formulas)
-        block = find_block(_rows(cells), _place)
+        rows = _rows(cells)
+        block = find_block(rows, _place)
         # A workbook that is only read does not tell its merged cells.
         _check_merged(parts[sheet._worksheet_path], block)
+        above = (row.cells.values() for row in rows if row.number < block.rows[0].number)
+        titles = "\n".join("\t".join(map(str, line)) for line in above)
+        values, remarks = placed(block.values, block.labels, titles)
     except InputError as error:
         return Candidate(sheet.title, problem=str(error), minor=hidden or not _holds_matrix(cells))
     corners = (block.rows[0].number, block.columns[0]), (block.rows[-1].number, block.columns[-1])
-    notes = block.notes
+    notes = (*block.notes, *remarks)
     if corners[0] != (1, 0):
         notes = (f"Read from {_place(*corners[0])} to {_place(*corners[1])}.", *notes)
     if formulas:
         notes = (*notes, "Formulas were read by their stored results.")
     if hidden:
         notes = (*notes, "The sheet is hidden in the workbook.")
-    return Candidate(sheet.title, block.values, notes, minor=hidden or min(block.values.shape) == 1)
+    return Candidate(sheet.title, values, notes, minor=hidden or min(block.values.shape) == 1)
 
 
 def _cells(sheet: Any) -> Iterator[tuple[Position, Any]]:

@@ -1,4 +1,4 @@
-"""From bytes to a whole RT Plan dataset. pydicom alone would take a cut-off file for a shorter one."""
+"""From bytes to a whole dataset. pydicom alone would take a cut-off file for a shorter one."""
 
 from __future__ import annotations
 
@@ -67,22 +67,12 @@ class _Stream(BytesIO):
 def read_plan_dataset(data: bytes) -> Dataset:
     """Return the dataset, or say what else the file is. pydicom's own exceptions pass through."""
     data, deflated = _inflated(data)
-
-    def read(stream: _Stream, stop_when: Callable[..., bool] | None = None) -> Dataset:
-        if deflated:
-            return read_dataset(stream, False, True, stop_when=stop_when)
-        return read_partial(stream, stop_when, force=True)
-
-    head = read(_Stream(data), lambda tag, *_: tag > _MODALITY)
+    head = _head(data, deflated)
     if _DIRECTORY_RECORDS in head:
         raise InputError(f"This is a DICOM directory, which only lists other files. {_NEEDED}")
     if (modality := text(head, "Modality").upper()) not in ("RTPLAN", ""):
         raise InputError(f"This is {_KINDS.get(modality, 'a DICOM file that is no RT Plan')}. {_NEEDED}")
-    if sum(map(data.count, _ITEM_TAGS)) > MAX_ITEMS:
-        raise InputError(_TOO_MANY)
-    dataset = read(stream := _Stream(data))
-    if stream.cut_off or any(map(_is_short, dataset.values())):
-        raise damaged("it ends in the middle of its data")
+    dataset = _whole(data, deflated)
     if "IonBeamSequence" in dataset:
         raise InputError("This is an RT Ion Plan. mlcseg needs an RT Plan with photon or electron beams.")
     if "ApplicationSetupSequence" in dataset and "BeamSequence" not in dataset:
@@ -91,6 +81,32 @@ def read_plan_dataset(data: bytes) -> Dataset:
         raise InputError(
             "The DICOM file has no beams, and may be cut off. Export the RT Plan with its beams."
         )
+    return dataset
+
+
+def read_image_dataset(data: bytes) -> Dataset | None:
+    """Return the dataset of an RT Dose or an RT Image, with its pixels undecoded, and None for any other."""
+    data, deflated = _inflated(data)
+    is_image = text(_head(data, deflated), "Modality").upper() in ("RTDOSE", "RTIMAGE")
+    return _whole(data, deflated) if is_image else None
+
+
+def _read(stream: _Stream, deflated: bool, stop_when: Callable[..., bool] | None = None) -> Dataset:
+    if deflated:
+        return read_dataset(stream, False, True, stop_when=stop_when)
+    return read_partial(stream, stop_when, force=True)
+
+
+def _head(data: bytes, deflated: bool) -> Dataset:
+    return _read(_Stream(data), deflated, lambda tag, *_: tag > _MODALITY)
+
+
+def _whole(data: bytes, deflated: bool) -> Dataset:
+    if sum(map(data.count, _ITEM_TAGS)) > MAX_ITEMS:
+        raise InputError(_TOO_MANY)
+    dataset = _read(stream := _Stream(data), deflated)
+    if stream.cut_off or any(map(_is_short, dataset.values())):
+        raise damaged("it ends in the middle of its data")
     return dataset
 
 

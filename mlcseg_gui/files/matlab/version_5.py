@@ -10,6 +10,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -17,16 +18,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import MAX_LEVELS
 from mlcseg_gui.files.entries import (
     Candidate,
-    FileStamp,
     array_candidate,
     not_numbers,
     shape_problem,
     source_of,
 )
 from mlcseg_gui.files.limits import MAX_PARTS, check_bytes, check_parts, damaged
-from mlcseg_gui.files.source import Source
+from mlcseg_gui.files.matlab import matrad
+from mlcseg_gui.files.matlab.stream import Tally, VariableStream
+from mlcseg_gui.files.source import FileStamp, Source
 
 KIND = "MATLAB file"
 
@@ -37,6 +40,8 @@ _CELL, _STRUCT, _TEXT, _SPARSE, _OPAQUE = 1, 2, 4, 5, 17  # classes of array
 _NUMERIC = range(6, 16)
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 _MAX_DIMENSIONS = 32
+_MAX_VISITS = 60_000  # arrays of any kind, which bounds the time
+_SKIPPED_COST = 0.1  # of one whose header is not read
 
 
 class _Element(NamedTuple):
@@ -55,103 +60,161 @@ class _Element(NamedTuple):
 
 def read(data: bytes, origin: FileStamp) -> Source:
     order = ">" if data[126:128] == b"MI" else "<"
-    candidates, held = [], 0
     try:
-        variables = list(islice(_elements(memoryview(data)[_HEADER_BYTES:], order), MAX_PARTS + 1))
+        variables = list(islice(_variables(memoryview(data)[_HEADER_BYTES:], order), MAX_PARTS + 1))
         check_parts(len(variables))
-        check_bytes(sum(map(_unpacked_size, variables)), f"Unpacked, the {KIND} is")
-        for candidate in (found for variable in variables for found in _arrays(_unpacked(variable))):
-            candidates.append(candidate)
-            check_parts(len(candidates))
-            held += 0 if candidate.values is None else candidate.values.nbytes  # sparse matrices grow
-            check_bytes(held, f"Unpacked, the {KIND} is")
+        walk = _Walk(order, matrad.is_workspace([_Walk(order).name_of(variable) for variable in variables]))
+        for variable in variables:
+            walk.through(variable)
     except InputError:
         raise
     except (ValueError, LookupError, struct.error, zlib.error, RecursionError):
         raise damaged(KIND) from None
     # MATLAB keeps the insides of objects in a variable without a name.
-    return source_of("arrays", [candidate for candidate in candidates if candidate.key], origin)
+    candidates = [candidate for candidate in walk.candidates if candidate.key]
+    return source_of(
+        "arrays", matrad.fields(candidates, walk.settings) if walk.is_matrad else candidates, origin
+    )
 
 
-def _elements(data: memoryview, order: str) -> Iterator[_Element]:
+def _variables(data: memoryview, order: str) -> Iterator[_Element]:
+    """Yield each variable with its own tag, which a compressed one has inside."""
     position = 0
     while position < len(data):
         kind, size = struct.unpack_from(order + "II", data, position)
-        if kind >> 16:  # up to four bytes of content share eight with their type and length
-            kind, size, start, position = kind & 0xFFFF, kind >> 16, position + 4, position + 8
-        else:
-            start = position + 8
-            position = start + size + (0 if kind == _COMPRESSED else -size % 8)
-        if start + size > min(position, len(data)):
+        if (end := position + 8 + size) > len(data):
             raise ValueError
-        yield _Element(kind, data[start : start + size], order)
+        yield _Element(kind, data[position + 8 * (kind == _COMPRESSED) : end], order)
+        position = end + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _unpacked_size(element: _Element) -> int:
-    """Return what a variable declares, for which only its first bytes are inflated."""
-    if element.type != _COMPRESSED:
-        return len(element.content)
-    tag = zlib.decompressobj().decompress(element.content[:4096], 8)
-    return 8 + struct.unpack(element.order + "II", tag)[1]
+class _Walk:
+    """Collects the arrays under the names that MATLAB would use, such as plan.beam{2}.
+
+    The limits count what is read: the values of an array that can be no field are passed over.
+    """
+
+    def __init__(self, order: str, is_matrad: bool = False) -> None:
+        self.candidates: list[Candidate] = []
+        self.settings: dict[str, NDArray[np.float64]] = {}
+        self.is_matrad, self._order, self._tally = is_matrad, order, Tally()
+        self._majors = self._minors = 0
+
+    def name_of(self, variable: _Element) -> str:
+        if (end := self._open(variable)) == self._stream.position:
+            return ""
+        try:
+            return self._head(end)[2]
+        except (ValueError, LookupError):
+            check_bytes(end, f"Unpacked, the {KIND} is")  # only what has a header can be passed over
+            raise
+
+    def through(self, variable: _Element) -> None:
+        end, before = self._open(variable), (self._majors, self._minors, len(self.settings))
+        self._array(end, "")
+        if before != (self._majors, self._minors, len(self.settings)):  # values that must be sound
+            self._stream.skip_to(end)
+            self._stream.check_end()
+
+    def _open(self, variable: _Element) -> int:
+        packed = variable.type == _COMPRESSED
+        self._stream = VariableStream(variable.content, self._tally, packed=packed)
+        return self._array_end(math.inf)
+
+    def _array_end(self, outer_end: float) -> int:
+        kind, size = struct.unpack(self._order + "II", self._stream.read(8))
+        if kind != _ARRAY or self._stream.position + size > outer_end:
+            raise ValueError
+        return self._stream.position + size
+
+    def _part(self, end: int) -> _Element:
+        tag = self._stream.read(8)
+        kind, size = struct.unpack(self._order + "II", tag)
+        if kind >> 16:  # up to four bytes of content share eight with their type and length
+            return _Element(kind & 0xFFFF, memoryview(tag)[4 : 4 + (kind >> 16)], self._order)
+        if size > (room := end - self._stream.position):
+            raise ValueError
+        return _Element(kind, memoryview(self._stream.read(min(room, size + -size % 8)))[:size], self._order)
+
+    def _head(self, end: int) -> tuple[int, list[int], str]:
+        """Return an array's flags, shape and name."""
+        flags, dimensions, name = int(self._part(end).indices()[0]), self._part(end), self._part(end)
+        if flags & 0xFF == _OPAQUE:  # such as a table: it has its name in place of dimensions
+            return flags, [], _name(dimensions.content)
+        if not 1 <= len(shape := dimensions.indices()) <= _MAX_DIMENSIONS:
+            raise ValueError
+        return flags, shape.tolist(), _name(name.content)
+
+    def _array(self, end: int, key: str) -> None:
+        nested = bool(key)
+        self._count(1)
+        if end == self._stream.position:
+            self._add(not_numbers(key, "nothing"))
+            return
+        flags, shape, name = self._head(end)
+        key, kind = key or name, flags & 0xFF
+        if kind in (_CELL, _STRUCT):
+            if not (self.is_matrad and key in ("ct", "cst", "dij")):
+                self._members(end, key, kind, math.prod(shape))
+        elif kind != _SPARSE and kind not in _NUMERIC:
+            self._add(not_numbers(key, "text" if kind == _TEXT else "a table, a string or another object"))
+        elif flags & _COMPLEX_FLAG:
+            self._add(not_numbers(key, "complex numbers"))
+        elif self.is_matrad and kind != _SPARSE and matrad.is_setting(key):
+            with np.errstate(all="ignore"):
+                self.settings[key] = self._part(end).numbers().astype(np.float64)
+        elif problem := shape_problem(key, shape):
+            self._add(problem)
+        elif kind == _SPARSE:
+            parts = (self._part(end) for _ in range(3))
+            matrix = _sparse(parts, shape, logical=bool(flags & _LOGICAL_FLAG))
+            self._tally.read += matrix.nbytes
+            self._add(array_candidate(key, matrix), nested)
+        else:
+            self._add(array_candidate(key, self._part(end).numbers().reshape(shape, order="F")), nested)
+
+    def _members(self, end: int, key: str, kind: int, count: int) -> None:
+        if kind == _CELL:
+            keys = (f"{key}{{{k + 1}}}" for k in range(count))
+        else:
+            width, text = int(self._part(end).indices()[0]), self._part(end).content
+            self._count(len(text) // max(1, width) * _SKIPPED_COST)
+            names = [_name(text[k : k + width]) for k in range(0, len(text), max(1, width))]
+            count *= bool(names)
+            keys = (f"{key}{f'({k + 1})' * (count > 1)}.{name}" for k in range(count) for name in names)
+        if count == 0:
+            self._add(not_numbers(key, "nothing"))
+        for member_key in keys:
+            member_end = self._array_end(end)
+            if self.is_matrad and matrad.is_bulk(member_key):
+                self._count(_SKIPPED_COST)
+            else:
+                self._array(member_end, member_key)
+            self._stream.skip_to(member_end)
+
+    def _add(self, candidate: Candidate, nested: bool = False) -> None:
+        if isinstance(candidate.values, np.ndarray):
+            # A struct's vectors and curves describe something else, such as a machine.
+            if nested and (candidate.minor or _is_curve(candidate.values)):
+                candidate = replace(candidate, minor=True, doubtful=True)
+            self._minors += candidate.minor
+            self._majors += not candidate.minor
+            check_parts(self._majors)
+        if len(self.candidates) < MAX_PARTS or not candidate.minor:
+            self.candidates.append(candidate)
+
+    def _count(self, arrays: float) -> None:
+        self._tally.arrays += arrays
+        check_parts(int(self._tally.arrays), _MAX_VISITS)
 
 
-def _unpacked(element: _Element) -> _Element:
-    if element.type != _COMPRESSED:
-        return element
-    inflater = zlib.decompressobj()
-    data = inflater.decompress(element.content, _unpacked_size(element) + 8)
-    if not inflater.eof:  # the checksum comes at the end
-        raise ValueError
-    return _Element(struct.unpack_from(element.order + "I", data)[0], memoryview(data)[8:], element.order)
-
-
-def _arrays(element: _Element, key: str | None = None) -> Iterator[Candidate]:
-    """Yield the array, or those inside it under the names that MATLAB would use, such as plan.beam{2}."""
-    if element.type != _ARRAY:
-        raise ValueError
-    if not element.content:
-        yield not_numbers(key or "", "nothing")
-        return
-    parts = _elements(element.content, element.order)
-    flags_part, dimensions, name = islice(parts, 3)
-    flags = int(flags_part.indices()[0])
-    kind = flags & 0xFF
-    if kind == _OPAQUE:  # such as a table: it has its name in place of dimensions
-        yield not_numbers(key or _name(dimensions.content), "a table, a string or another object")
-        return
-    key = key or _name(name.content)
-    if not 1 <= len(dimensions.indices()) <= _MAX_DIMENSIONS:
-        raise ValueError
-    shape = dimensions.indices().tolist()
-    if kind in (_CELL, _STRUCT):
-        yield from _members(parts, key, kind, math.prod(shape))
-    elif kind != _SPARSE and kind not in _NUMERIC:
-        yield not_numbers(key, "text" if kind == _TEXT else "an object")
-    elif flags & _COMPLEX_FLAG:
-        yield not_numbers(key, "complex numbers")
-    elif problem := shape_problem(key, shape):
-        yield problem
-    elif kind == _SPARSE:
-        yield array_candidate(key, _sparse(parts, shape, logical=bool(flags & _LOGICAL_FLAG)))
-    else:
-        (values,) = islice(parts, 1)
-        yield array_candidate(key, values.numbers().reshape(shape, order="F"))
-
-
-def _members(parts: Iterator[_Element], key: str, kind: int, count: int) -> Iterator[Candidate]:
-    if kind == _CELL:
-        keys = (f"{key}{{{k + 1}}}" for k in range(count))
-    else:
-        width_part, names_part = islice(parts, 2)
-        width, text = int(width_part.indices()[0]), names_part.content
-        check_parts(len(text) // max(1, width))
-        names = [_name(text[k : k + width]) for k in range(0, len(text), max(1, width))]
-        count *= bool(names)
-        keys = (f"{key}{f'({k + 1})' * (count > 1)}.{name}" for k in range(count) for name in names)
-    if count == 0:
-        yield not_numbers(key, "nothing")
-    for member_key, member in zip(keys, parts, strict=True):
-        yield from _arrays(member, member_key)
+def _is_curve(values: NDArray[Any]) -> bool:
+    """Say whether this is a look-up table: ordered arguments, and beside them values that are no levels."""
+    pairs = values if values.shape[1] == 2 else values.T
+    if pairs.shape[1] != 2 or len(pairs) < 3 or not (pairs[1:, 0] > pairs[:-1, 0]).all():
+        return False
+    with np.errstate(all="ignore"):
+        return not np.isin(pairs, np.arange(MAX_LEVELS + 1)).all()
 
 
 def _sparse(parts: Iterator[_Element], shape: list[int], *, logical: bool) -> NDArray[Any]:

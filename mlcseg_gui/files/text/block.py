@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import mode
@@ -14,9 +15,12 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_LEVELS, check_size
 from mlcseg_gui.core.words import count
 from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, TextCell, TextRow, decimal_mark, is_word, value_of
+from mlcseg_gui.files.text.geometry import Labels
 from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_numbering, is_summary, stem
 
 Place = Callable[[int, int], str]  # names a cell in the file, from a row's number and a column
+
+_REMARKS = re.compile(r"(?i)\W*(remarks?|comments?|notes?|bemerkung(en)?|kommentare?)\W*")
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class TextBlock:
     rows: Sequence[TextRow]
     columns: range
     notes: tuple[str, ...]
+    labels: Labels | None = None
 
 
 def find_block(rows: Sequence[TextRow], place: Place, usual_mark: str | None = None) -> TextBlock:
@@ -35,8 +40,14 @@ def find_block(rows: Sequence[TextRow], place: Place, usual_mark: str | None = N
     notes = []
     if titles:
         notes.append(f"Skipped {count(len(titles), 'title or header line')} above the numbers.")
+    if (end := _before_remarks(titles, body)) is not None:
+        titles, body = ([_cut(row, end) for row in part] for part in (titles, body))
+        titles = [title for title in titles if title.cells]
+        notes.append("Skipped the remarks to the right of the numbers.")
     body = _with_corner(body)
     filled = [row for row in body if row.cells]
+    if not filled:
+        raise InputError("There are only remarks in it. A field is a block of numbers, a row to a line.")
     columns = range(min(row.start for row in filled), max(row.end for row in filled))
     header = None
     if titles:
@@ -47,6 +58,7 @@ def find_block(rows: Sequence[TextRow], place: Place, usual_mark: str | None = N
         grid = [[row.cells.get(column) for column in columns] for row in body]
         has_header = is_numbering(grid, "row")
         has_labels = is_numbering(list(zip(*grid[has_header:], strict=True)), "column")
+    over, side = body[0] if has_header else titles[-1] if titles else TextRow(0, {}), columns.start
     if has_header:
         body = body[1:]
         notes.append("Skipped the first row of numbers as column labels.")
@@ -68,7 +80,12 @@ def find_block(rows: Sequence[TextRow], place: Place, usual_mark: str | None = N
     if header and is_summary(header[-1]) and _ends_in_summary(block.values):
         block = replace(block, values=block.values[:, :-1], columns=columns[:-1])
         notes.append("Skipped the last column, which is labelled as a summary.")
-    return replace(block, notes=(*notes, *block.notes))
+    heads = [over.cells.get(column) for column in block.columns]
+    if over.end == block.columns.stop - 1 and has_labels:  # aligned spaces leave out the corner
+        heads = list(over.cells.values())
+    sides = [row.cells.get(side) if has_labels else None for row in block.rows]
+    labels = Labels(heads, sides, over.cells.get(side)) if len(heads) == len(block.columns) else None
+    return replace(block, notes=(*notes, *block.notes), labels=labels)
 
 
 def read_block(rows: Sequence[TextRow], columns: range, place: Place, usual_mark: str | None) -> TextBlock:
@@ -84,7 +101,7 @@ def read_block(rows: Sequence[TextRow], columns: range, place: Place, usual_mark
                 values[i, j] = value
             else:
                 raise InputError(
-                    f"Row {i + 1}, column {j + 1} ({place(row.number, column)}) {_fault(cell, value)}. "
+                    f"Row {i + 1}, column {j + 1} ({place(row.number, column)}) {_fault(value)}. "
                     "An intensity must be a number of at least 0."
                 )
     _check_lengths(rows, columns, place)
@@ -115,12 +132,39 @@ def _is_title(row: TextRow, model: TextRow) -> bool:
         return bool(words)
     opening, label = row.cells[row.start], model.cells[model.start]
     if not is_word(opening):
+        if numbers > 1 and _numbered(row) == _numbered(model):
+            return False  # the words are remarks
         return row.end != model.end and words >= numbers
     if row.end == model.end:
         return words > numbers + is_word(label)
     if is_word(label):
         return stem(opening) != stem(label) and words >= numbers
     return words >= numbers or row.end < model.end - 1 or words > 1
+
+
+def _numbered(row: TextRow) -> list[int]:
+    return [column for column, cell in row.cells.items() if not is_word(cell)]
+
+
+def _before_remarks(titles: Sequence[TextRow], body: Sequence[TextRow]) -> int | None:
+    """Return the column at which remarks begin, if whole columns of them stand right of the numbers."""
+    heading = titles[-1] if titles else TextRow(0, {})
+    last = max(row.end for row in body)
+    if heading.end >= max(2, last) and _REMARKS.fullmatch(str(heading.cells[heading.end - 1])):
+        start = min(row.start for row in body if row.cells)
+        if len(heading.cells) > 1 and heading.start <= start + 1 and start < heading.end - 1:
+            return heading.end - 1
+    end = max(max(_numbered(row), default=-1) for row in body) + 1
+    openings = [row.cells[min(j for j in row.cells if j >= end)] for row in body if row.end > end]
+    # What begins with a digit is more likely a mistyped number, or one with a unit.
+    are_words = all(re.match(r"[^\d.,+−-]", str(cell)) for cell in openings)
+    beside_numbers = all(_numbered(row) for row in body if row.cells)
+    return end if openings and are_words and beside_numbers and len(body) > 1 else None
+
+
+def _cut(row: TextRow, end: int) -> TextRow:
+    cells = {column: cell for column, cell in row.cells.items() if column < end}
+    return TextRow(row.number, cells, row.length and min(row.length, end))
 
 
 def _with_corner(body: list[TextRow]) -> list[TextRow]:
@@ -221,8 +265,7 @@ def _check_lengths(rows: Sequence[TextRow], columns: range, place: Place) -> Non
     )
 
 
-def _fault(cell: TextCell, value: float | None) -> str:
+def _fault(value: float | None) -> str:
     if value is None:
-        text = str(cell)
-        return f"is {text[:20] + '…' * (len(text) > 20)!r}, which is not a number"
+        return "is not a number"  # and is not quoted, since it may name a patient
     return f"is {'negative' if value < 0 else 'not a finite number'} ({value:g})"

@@ -1,0 +1,108 @@
+"""Planes whose header gives their size and spacing: those of Eclipse, Monaco, XiO and Portal Dosimetry."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import LARGEST_BIXEL_MM, SMALLEST_BIXEL_MM
+from mlcseg_gui.files.limits import check_pixels
+from mlcseg_gui.files.plane import CENTRED, NOT_FLUENCE, Plane, even_edges
+from mlcseg_gui.files.source import FileStamp, Source
+from mlcseg_gui.files.text.decoding import HEAD_BYTES, decode
+from mlcseg_gui.files.text.pixels import AGAIN, filled_lines, number, read_pixels, split
+
+_SPACING = SMALLEST_BIXEL_MM, LARGEST_BIXEL_MM
+_POSITION = -10_000.0, 10_000.0
+_FIRST_NUMBERS = re.compile(r'^[ \t"]*+[-+−]?[.,]?\d[-+−\d.,;eE \t"]*+$', re.MULTILINE)
+
+
+def read_eclipse(data: bytes, origin: FileStamp) -> Source:
+    text = decode(data)
+    start = _after(text, "values")
+    header = text[:start]
+    columns, rows = (_whole(key, _entry(header, key, 1, math.inf)) for key in ("sizex", "sizey"))
+    dx, dy = (_entry(header, key, *_SPACING) for key in ("spacingx", "spacingy"))
+    x, y = (_entry(header, key, *_POSITION) for key in ("originx", "originy"))
+    plane = Plane.at(
+        _values(text, start, rows, columns), even_edges(columns, dx, x), even_edges(rows, -dy, y)
+    )
+    # Eclipse's pixels are 2.5 mm whatever the leaves are.
+    return Source("text", (replace(plane, finest_kept_mm=math.inf).entry(origin.name, origin),))
+
+
+def read_monaco(data: bytes, origin: FileStamp) -> Source:
+    text = decode(data)
+    keys = re.finditer(r'(?im)^[ \t"]*+(?:DoseResmm|DosePtsxy|Upperleft)\b.*', text[:HEAD_BYTES])
+    first = _FIRST_NUMBERS.search(text, max((key.end() for key in keys), default=0))
+    start = first.start() if first else len(text)
+    header, notes = text[: min(start, HEAD_BYTES)], [NOT_FLUENCE.format("a dose plane")]
+    if re.search(r"(?im)^\W*PlaneDesc\W+(T|S|Trans\w*|Sag\w*)\b", header):
+        notes.append("It is a transverse or sagittal plane, which may lie along the beam and not across it.")
+    columns, rows = (_whole("DosePtsxy", size) for size in _pair(header, "DosePtsxy", 1, math.inf))
+    dx, dy = _pair(header, "DoseResmm", *_SPACING, or_one=True)
+    x, y = _pair(header, "Upperleft", *_POSITION) if "upperleft" in header.lower() else (None, None)
+    values = _values(text, start, rows, columns)
+    notes += [CENTRED] * (x is None)
+    plane = Plane.at(values, even_edges(columns, dx, x), even_edges(rows, -dy, y), notes)
+    return Source("text", (plane.entry(origin.name, origin),))
+
+
+def read_portal_dose(data: bytes, origin: FileStamp) -> Source:
+    text = decode(data)
+    start = _after(text, "[Data]")
+    header, notes = text[:start], [NOT_FLUENCE.format("a portal dose"), CENTRED]
+    columns, rows = (_whole(key, _entry(header, key, 1, math.inf)) for key in ("Size1", "Size2"))
+    if not re.search(r"(?is)Axis1\W+X\b.*Unit1\W+mm\b", header) or re.search(r"(?i)Unit2\W+(?!mm)\w", header):
+        raise InputError(f"The header's first axis must be X, and both must be in mm. {AGAIN}")
+    scale = 1.0
+    if all(re.search(rf"(?m)^{key}=[ \t]*+\d", header) for key in ("SAD", "SID")):
+        scale = _entry(header, "SAD", 1, 1e4) / _entry(header, "SID", 1, 1e4)
+        notes += [f"Sizes were multiplied by {scale:.4g}, from the imager to the isocentre."] * (scale != 1)
+    dx, dy = (scale * _entry(header, key, *_SPACING) for key in ("Res1", "Res2"))
+    plane = Plane.at(
+        _values(text, start, rows, columns), even_edges(columns, dx), even_edges(rows, -dy), notes
+    )
+    return Source("text", (plane.entry(origin.name, origin),))
+
+
+def _after(text: str, line: str) -> int:
+    found = re.search(rf'(?im)^[ \t"]*+{re.escape(line)}(?!\w)"?', text[:HEAD_BYTES])
+    if found is None:
+        raise InputError(f"The file has no line '{line}', so it may be cut off. {AGAIN}")
+    return found.end()
+
+
+def _entry(header: str, key: str, least: float, most: float) -> float:
+    found = re.search(rf'(?im)^[ \t"]*+{key}[\s:=;"]++([^\s;"]+)', header)
+    if found is None or not least <= (value := number(found[1])) <= most:
+        raise InputError(f"The header needs '{key}' with a number from {least:g} to {most:g}. {AGAIN}")
+    return value
+
+
+def _pair(header: str, key: str, least: float, most: float, *, or_one: bool = False) -> list[float]:
+    found = re.search(rf'(?im)^[ \t"]*+{key}\b.*', header)
+    values = [number(cell) for cell in split(found[0])[1:]] if found else []
+    values *= 2 if or_one and len(values) == 1 else 1
+    if len(values) != 2 or not all(least <= value <= most for value in values):
+        amount = "a number" if or_one else "two numbers"
+        raise InputError(f"The header needs '{key}' with {amount} from {least:g} to {most:g}. {AGAIN}")
+    return values
+
+
+def _whole(key: str, size: float) -> int:
+    if not size.is_integer():
+        raise InputError(f"The header's '{key}' must be a whole number of pixels. {AGAIN}")
+    return int(size)
+
+
+def _values(text: str, start: int, rows: int, columns: int) -> Floats:
+    check_pixels(rows, columns)
+    lines = filled_lines(text, start)
+    if len(lines) != rows:
+        amount = "more" if len(lines) > rows else f"only {len(lines)}, so it may be cut off"
+        raise InputError(f"The header promises {rows} rows, and the file has {amount}. {AGAIN}")
+    return read_pixels(lines, columns)
