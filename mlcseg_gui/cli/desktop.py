@@ -59,7 +59,8 @@ X11_LIBRARIES = {
 def require_qt(offscreen: bool) -> None:
     """Raise InputError, with the remedy, unless Qt can start. `offscreen` makes it need no display."""
     if offscreen:
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        # Windows needs no display anyway, and its offscreen platform finds no fonts.
+        os.environ["QT_QPA_PLATFORM"] = "windows" if sys.platform == "win32" else "offscreen"
     if problem := installation_advice(offscreen) or display_problem():
         raise InputError(problem)
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
+import os
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
@@ -28,7 +30,25 @@ _STAND_INS = {"×": "x", "−": "-", "–": "-", "…": "...", "≤": "<=", "≥
 
 
 def note(text: str) -> None:
-    click.echo("\n".join(map(printable, text.split("\n"))), err=True)
+    """Write a message. If nobody reads them any more, the work goes on, so that its files are written."""
+    try:
+        click.echo("\n".join(map(printable, text.split("\n"))), err=True)
+    except OSError:
+        discard_if_broken(sys.stderr)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument, as it does a bad file name, which the error then holds."""
+    invalid = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return invalid or isinstance(error, BrokenPipeError)
+
+
+def discard_if_broken(stream: TextIO) -> None:
+    """Keep Python from failing once more when it flushes the stream at exit."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def complain(text: str) -> None:

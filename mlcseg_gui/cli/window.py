@@ -70,9 +70,12 @@ def _check_field(file: str, arguments: options.Arguments) -> None:
     if path.suffix.lower() in QUICK_SUFFIXES and path.is_file() and path.stat().st_size <= QUICK_BYTES:
         from mlcseg_gui.files.reading import open_source, select
 
-        entry, *others = select(open_source(path), **arguments.choice)
-        if not others and entry.stored is None:
-            Constraints.for_shape(entry.make(arguments.sampling).shape, **arguments.limits[0].in_bixels)
+        try:
+            entry, *others = select(open_source(path), **arguments.choice)
+            if not others and entry.stored is None and not entry.is_plane:
+                Constraints.for_shape(entry.make(arguments.sampling).shape, **arguments.limits[0].in_bixels)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
 
 
 def _without_window(file: str, arguments: options.Arguments, problem: str) -> int:

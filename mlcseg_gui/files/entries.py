@@ -45,6 +45,7 @@ def matrix_entry(
         f"{key} ({field.shape[0]} × {field.shape[1]})",
         partial(_field, values, origin, tuple(notes)),
         needs_sampling=not np.array_equal(field.matrix, values),
+        has_no_size=True,
     )
 
 

@@ -85,9 +85,8 @@ def select(
     found = [entry for entry in known if entry.key == wanted]
     found = found or [entry for entry in known if entry.key.strip().casefold() == wanted.strip().casefold()]
     if not found:
-        raise InputError(
-            f"There is no {option} {wanted!r}. Choose one of {_listed([e for e in source.entries if e.key] or source.minor)}."
-        )
+        offered = [entry for entry in source.entries if entry.key] or source.minor
+        raise InputError(f"There is no {option} {wanted!r}. Choose one of {_listed(offered)}.")
     return tuple(found)
 
 

@@ -18,13 +18,14 @@ FOREIGN_TEXTS = (
     (r"\s*<(?s:.{0,400})<PTW", f"This is a PTW measurement (.xcc). {_PLANE}"),
     (
         r"(?s)(?=.{0,4000}(Sun ?Nuclear|MapCHECK|ArcCHECK|Profiler|SNC Patient|^\W*\*\* WARNING))"
-        r".*^\W*(Ycm\b|Dose Counts|Dose Interpolated|File ?Version|Detector Spacing|Measured Data|Inclinometer)"
+        r".*^\W*(Ycm\b|Dose Counts|Dose Interpolated|File ?Version"
+        r"|Detector Spacing|Measured Data|Inclinometer)"
         r"|\W*Tab-Delimited Scan Output|.*^Ycm\s+ROW\b",
         f"This is a Sun Nuclear measurement (MapCHECK, ArcCHECK, Profiler or 3D Scanner). {_PLANE}",
     ),
     (
         r"\s*(:MSR\s|\$NUMS\s)",
-        f"These are water-tank scans (IBA's RFA or Eclipse's w2CAD), which hold curves and no field. {_PLANE}",
+        f"These are water-tank scans (IBA's RFA or Eclipse's w2CAD), and no field. {_PLANE}",
     ),
 )
 

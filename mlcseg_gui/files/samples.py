@@ -29,6 +29,12 @@ def sample_path(name: str) -> Path:
     return bundled("sample_matrices", f"{_known(name)}.csv")
 
 
+def is_sample(file: str) -> bool:
+    """Say whether this is a sample's path, or a sample's name that no file has."""
+    path = Path(file)
+    return path.parent == sample_path(OPENING_SAMPLE).parent or (file in SAMPLES and not path.is_file())
+
+
 def sample_purpose(name: str) -> str:
     """Return a line on what the sample teaches."""
     return SAMPLES[_known(name)].purpose

@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QEventLoop, QTimer, qInstallMessageHandler
+from PySide6.QtCore import QBuffer, QEventLoop, Qt, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from mlcseg_gui.core.errors import InputError
@@ -99,6 +99,7 @@ def _take_screenshot(launch: Launch, path: Path) -> None:
         activity.problem.connect(problems.append)
         activity.crashed.connect(problems.append)
         try:
+            window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)  # Windows draws on its own platform
             window.resize(*SCREENSHOT_SIZE)
             window.show()
             window.storage.open(replace(launch, file=launch.file or str(sample_path(OPENING_SAMPLE))))

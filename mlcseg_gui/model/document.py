@@ -84,7 +84,7 @@ class Document(QObject):
         """Put a machine in force. A field of averaged pixels is made again for its leaves."""
         state, field = self.state, self.state.opened_field
         resized = (machine.leaf_mm, machine.bixel_mm) != (state.machine.leaf_mm, state.machine.bixel_mm)
-        if resized and (origin := state.origin) and origin.source.kind == "fluence" and not state.painted:
+        if resized and (origin := state.origin) and origin.entry.is_plane and not state.painted:
             field = origin.source.field(origin.entry, origin.sampling, machine)
         self.change("change of machine", replace(state.with_problem(field, machine), own_machine=None))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -11,10 +12,12 @@ from weakref import WeakKeyDictionary
 from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.field import Field, size_mm
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.monitor import SILENT
+from mlcseg_gui.files.limits import with_file
+from mlcseg_gui.files.samples import is_sample
 from mlcseg_gui.files.source import Entry, Outgoing, Sampling, Source, Workspace
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.document import Document
@@ -25,11 +28,15 @@ from mlcseg_gui.model.state import Origin, State
 
 @dataclass(frozen=True)
 class Offer:
-    """An opened file in which the user has something to choose. `accept` opens the choice."""
+    """An opened file in which the user has something to choose. `accept` opens the choice.
+
+    With `asks_size`, neither the file nor the machine has a bixel size, and the machine keeps the answer.
+    """
 
     source: Source
     sampling: Sampling
     accept: Callable[[Entry, Sampling], None]
+    asks_size: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,7 @@ class Storage(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.memories = {"selection": Memory(self._store_selection, self._restore_selection)}
+        self.asks_size = True
         self._document = document
         self._clean: State | None = None
         self._clean_work: object = None
@@ -78,7 +86,9 @@ class Storage(QObject):
     def open(self, launch: Launch) -> None:
         """Open a file or a sample, asking for what the launch leaves open."""
         assert launch.file is not None
-        self._read(jobs.open_file, launch.file, done=lambda source: self._take(source, launch))
+        self._read(
+            jobs.open_file, launch.file, done=lambda source: self._take(source, launch), file=launch.file
+        )
 
     def open_now(self, sample: Path, launch: Launch) -> None:
         """Open a bundled sample without waiting for a worker: it is small, and known to be sound."""
@@ -212,10 +222,20 @@ class Storage(QObject):
         return result.segments if result is not None and MAKERS[result.method].takes_budget else None
 
     def _make_field(self, origin: Origin, machine: Machine, done: Callable[[Field], None]) -> None:
-        self._read(jobs.make_field, origin.source.bare(), origin.entry, origin.sampling, machine, done=done)
+        arguments = origin.source.bare(), origin.entry, origin.sampling, machine
+        self._read(jobs.make_field, *arguments, done=done, file=origin.file)
 
-    def _read(self, job: Callable[..., Any], *arguments: Any, done: Callable[[Any], None]) -> None:
-        self._reader.submit("Opening", job, *arguments, done=done, failed=self.failed.emit)
+    def _read(
+        self,
+        job: Callable[..., Any],
+        *arguments: Any,
+        done: Callable[[Any], None],
+        file: str | Path | None = None,
+    ) -> None:
+        self._reader.submit("Opening", job, *arguments, done=done, failed=lambda why: self._fail(file, why))
+
+    def _fail(self, file: str | Path | None, reason: str) -> None:
+        self.failed.emit(reason if file is None else with_file(file, reason))
 
     def _take(self, source: Source, launch: Launch) -> None:
         entries = list(source.entries)
@@ -224,14 +244,30 @@ class Storage(QObject):
         usable = [entry for entry in entries if entry.problem is None]
         if not usable:
             keys = ", ".join(entry.key for entry in source.entries)
-            reasons = [f"{entry.label}: {entry.problem}" for entry in entries[:3]]
-            self.failed.emit(" ".join(reasons) or f"The file has no {launch.entry!r}. It has {keys}.")
+            reasons = [entry.problem or "" for entry in entries[:3]]
+            self._fail(launch.file, " ".join(reasons) or f"The file has no {launch.entry!r}. It has {keys}.")
             return
         unsettled = usable[0].needs_sampling and launch.sampling == Sampling()
-        if (len(usable) > 1 or unsettled) and launch.entry is None and launch.screenshot is None:
+        may_ask = launch.entry is None and launch.screenshot is None
+        if may_ask and self._lacks_size(usable, launch):
+            self.offered.emit(Offer(source, launch.sampling, partial(self._keep_size, source, launch), True))
+        elif may_ask and (len(usable) > 1 or unsettled):
             self.offered.emit(Offer(source, launch.sampling, lambda e, s: self.choose(source, e, s, launch)))
         else:
             self.choose(source, usable[0], launch.sampling, launch)
+
+    def _lacks_size(self, entries: list[Entry], launch: Launch) -> bool:
+        machine, given = launch.limits.machine or self._document.state.next_machine, launch.sampling
+        known = machine.leaf_mm or machine.bixel_mm or given.leaf_mm or given.bixel_mm
+        plain = all(entry.has_no_size for entry in entries) and not is_sample(launch.file or "")
+        return self.asks_size and plain and not known
+
+    def _keep_size(self, source: Source, launch: Launch, entry: Entry, sampling: Sampling) -> None:
+        machine = (launch.limits.machine or self._document.state.next_machine).with_values(
+            leaf_mm=size_mm("leaf_mm", sampling.leaf_mm), bixel_mm=size_mm("bixel_mm", sampling.bixel_mm)
+        )
+        launch = replace(launch, limits=replace(launch.limits, machine=machine))
+        self.choose(source, entry, Sampling(sampling.levels), launch)
 
     def _show(
         self,
@@ -250,7 +286,7 @@ class Storage(QObject):
         try:
             state = replace(as_launched(state, launch), own_machine=own)
         except InputError as error:
-            self.failed.emit(str(error))
+            self._fail(launch.file, str(error))
             return
         path = _file(launch)
         if stored is not None or (origin in self._workspaces and not self.unsaved):

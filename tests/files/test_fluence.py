@@ -29,7 +29,7 @@ def test_averaging_keeps_the_integral(tmp_path, leaf_mm, bixel_mm):
         ("0\t4\t16\t\n", "", "promises 2 rows.*cut off"),
         ("16\t\n", "16\n1\t1\t1\n", "promises 2 rows.*more"),
         ("\t16", "", "Row 2, column 3 is missing"),
-        ("16", "-16", "Row 2, column 3 is '-16'"),
+        ("16", "-16", "Row 2, column 3 is negative"),
         ("spacingy", "spacing", "needs 'spacingy'"),
         ("spacingx\t2.5", "spacingx\t0", "needs 'spacingx'"),
         ("sizex\t3", "sizex\t99999999", "limit"),

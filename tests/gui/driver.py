@@ -28,8 +28,9 @@ def wait_until(condition, seconds=PATIENCE_S):
         wait(0.005)
 
 
-def open_window(launch=None, size=(1280, 720), preferences_folder=None):
+def open_window(launch=None, size=(1280, 720), preferences_folder=None, asks_size=False):
     window = make_window(preferences_folder)
+    window.storage.asks_size = asks_size
     window.resize(*size)
     start(window, launch or Launch())
     window.show()

@@ -137,7 +137,7 @@ class FileActions(QObject):
 
     def _offer(self, offer: Offer) -> None:
         self._accept = offer.accept
-        self.import_dialog.ask(offer.source, offer.sampling)
+        self.import_dialog.ask(offer.source, offer.sampling, asks_size=offer.asks_size)
 
     def _take_choice(self) -> None:
         assert self._accept is not None

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QListWidget, QListWidgetItem, QWidget
 
-from mlcseg_gui.core.field import LARGEST_BIXEL_MM, MAX_LEVELS, Field
+from mlcseg_gui.core.field import DEFAULT_BIXEL_MM, LARGEST_BIXEL_MM, MAX_LEVELS, Field
 from mlcseg_gui.core.resolve import resolve
 from mlcseg_gui.files.source import Entry, Sampling, Source
 from mlcseg_gui.gui.paint.cells import paint_cells
@@ -32,6 +32,10 @@ from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.selection import Pointer
 
 THUMBNAIL = QSize(44, 44)
+SIZE_QUESTION = (
+    "The file does not say how large its bixels are, and every limit in mm depends on that. "
+    "Your answer is kept with the machine, for all such files."
+)
 
 
 class ImportDialog(QDialog):
@@ -59,6 +63,8 @@ class ImportDialog(QDialog):
         self.levels = spin_box("Levels", tip, 0, MAX_LEVELS)
         self.leaf_mm = _size_box("Leaf width", "The height of a row. A plan's rows are its machine's leaves.")
         self.bixel_mm = _size_box("Bixel width", "The width of a column, along the leaves' travel")
+        self.question = label(wrap=True)
+        self.question.setText(SIZE_QUESTION)
         form = QFormLayout()
         for box in (self.levels, self.leaf_mm, self.bixel_mm):
             box.setSpecialValueText("automatic")
@@ -67,7 +73,7 @@ class ImportDialog(QDialog):
         self.ok = button("Open", "Open the field as previewed", self.accept)
         self.ok.setDefault(True)
         self.entries.itemDoubleClicked.connect(lambda: self.ok.click())
-        right = column((card(column(self.preview, margin=10)), 1), self.words, form)
+        right = column((card(column(self.preview, margin=10)), 1), self.words, self.question, form)
         buttons = row(None, button("Cancel", "Keep the current field", self.reject), self.ok)
         self.setLayout(column((row((self.entries, 2), (right, 3), gap=12), 1), buttons, gap=10, margin=12))
         self.finished.connect(self._rest)
@@ -81,10 +87,15 @@ class ImportDialog(QDialog):
         leaf_mm = self.leaf_mm.value() if self.leaf_mm.isEnabled() else None
         return Sampling(self.levels.value() or None, leaf_mm or None, self.bixel_mm.value() or None)
 
-    def ask(self, source: Source, sampling: Sampling, *, again: bool = False) -> None:
+    def ask(
+        self, source: Source, sampling: Sampling, *, again: bool = False, asks_size: bool = False
+    ) -> None:
         """Show the choices of a file. `again` is for the field that is already open."""
         self._source, several = source, len(source.entries) > 1
-        self.setWindowTitle("Levels and bixel size" if again else "Choose what to open")
+        self.setWindowTitle(
+            "Levels and bixel size" if again or (asks_size and not several) else "Choose what to open"
+        )
+        self.question.setVisible(asks_size)
         self.ok.setText("Apply" if again else "Open")
         with quietly(self.entries, self.levels, self.leaf_mm, self.bixel_mm):
             self.entries.clear()
@@ -100,9 +111,9 @@ class ImportDialog(QDialog):
                 self.entries.addItem(item)
             self.entries.setCurrentRow(next(k for k, entry in enumerate(source.entries) if not entry.problem))
             self.levels.setValue(sampling.levels or 0)
-            self.leaf_mm.setValue(sampling.leaf_mm or 0)
-            self.bixel_mm.setValue(sampling.bixel_mm or 0)
-        self.leaf_mm.setEnabled(source.kind != "plan")
+            self.leaf_mm.setValue(sampling.leaf_mm or DEFAULT_BIXEL_MM * asks_size)
+            self.bixel_mm.setValue(sampling.bixel_mm or DEFAULT_BIXEL_MM * asks_size)
+        self.leaf_mm.setEnabled(source.plan is None or not all(b.layers for b in source.plan.beams.values()))
         self.entries.setVisible(several)
         self.preview.show_map(None)
         self._preview()
@@ -110,6 +121,9 @@ class ImportDialog(QDialog):
             self._thumbnailer.submit("", jobs.preview_fields, source.entries, partial=self._show_thumbnail)
         self.resize(780 if several else 480, 560)
         self.open()
+        if asks_size:
+            self.leaf_mm.setFocus()
+            self.leaf_mm.selectAll()
 
     def _preview(self) -> None:
         say(self.words, "Reading…", "muted")
