@@ -11,7 +11,7 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.files.dicom.sniff import looks_like_dicom
 from mlcseg_gui.files.refusals import FOREIGN_BYTES, FOREIGN_TEXTS
 from mlcseg_gui.files.source import FileStamp, Source
-from mlcseg_gui.files.text.decoding import decode, head, is_text
+from mlcseg_gui.files.text.decoding import head, is_text, mentions
 
 Test = Callable[[bytes], bool]
 Reader = Callable[[bytes, FileStamp], Source]
@@ -57,9 +57,10 @@ def _text(pattern: str) -> Test:
 
 
 def _is_workspace(data: bytes) -> bool:
-    return head(data).lstrip().startswith("{") and bool(
-        re.search(r'"format"\s*:\s*"mlcseg-workspace"', decode(data))
-    )
+    if not head(data).lstrip().startswith("{"):
+        return False
+    stated = re.search(r'"format"\s*:\s*"mlcseg-(\w+)"', head(data))
+    return stated[1] == "workspace" if stated else mentions(data, '"mlcseg-workspace"')
 
 
 def _is_hdf5(data: bytes) -> bool:

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from mlcseg_gui.core.dose.built_in import built_in_model
 from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS, METHODS
 from mlcseg_gui.core.options import Options
@@ -29,13 +32,16 @@ from mlcseg_gui.files.stored.documents import (
     Inconsistent,
     check_version,
     documents,
+    each,
     has_too_many_parts,
     real,
     typed,
     whole,
 )
-from mlcseg_gui.files.text.decoding import decode
+from mlcseg_gui.files.stored.long_lists import LongList
+from mlcseg_gui.files.text.decoding import mentions
 
+_NUMBERS_ALONE = bytes.maketrans(b"[]{},", b"     ")
 _FOREIGN = (
     "This JSON is not an mlcseg result or workspace. "
     "Open one of those, or save the matrix alone, as [[1, 2], [3, 4]]."
@@ -60,10 +66,10 @@ def workspace_of(result: Result) -> Workspace:
 
 
 def read(data: bytes, origin: FileStamp) -> Source:
-    text, entries = decode(data), []
-    if RESULT_FORMAT not in text:  # before parsing, which takes many times the memory of the text
+    entries = []
+    if not mentions(data, RESULT_FORMAT):  # before parsing, which takes many times the memory of the text
         raise InputError(_FOREIGN)
-    for number, document in enumerate(documents(text), 1):
+    for number, document in enumerate(documents(data), 1):
         try:
             result = _result(document, origin)
         except InputError as error:
@@ -78,9 +84,15 @@ def _result(document: Any, origin: FileStamp) -> Result:
         raise InputError(_FOREIGN)
     check_version(document, "result", RESULT_VERSION)
     field = replace(parts.read_field(document, origin.name), checksum=origin.checksum)
-    segments = tuple(_segment(s, field.shape) for s in typed(document.get("segments"), "segments", list))
+    parts.check_head(document, field)
+    stated = {name: whole(document.get(name), name) for name in ("total_change", "delivery_time")}
+    if isinstance(listed := document.get("segments"), LongList):
+        for name, value in _quick_totals(listed, field).items():
+            if value != stated[name]:
+                raise Inconsistent(f"{name} is {stated[name]}, but the plan gives {value}")
+    segments = tuple(_segment(segment, field.shape) for segment in each(listed, "segments"))
     result = parts.checked_result(document, field, _steps(document, segments))
-    if whole(document.get("delivery_time"), "delivery_time") != result.delivery_time:
+    if stated["delivery_time"] != result.delivery_time:
         raise Inconsistent(f"delivery_time is not {result.delivery_time}, the sum of the weights")
     if typed(document.get("legal", False), "legal", bool) and not result.legal:
         raise Inconsistent("it calls the plan legal, but a segment breaks the constraints")
@@ -96,6 +108,37 @@ def _dose_machine(value: Any) -> Machine:
         return Machine(beam_model=model, depth_mm=depth_mm)
     except InputError as error:
         raise Inconsistent(f"its dose cannot be read ({str(error).rstrip('.')})") from None
+
+
+def _quick_totals(segments: LongList, field: Field) -> dict[str, int]:
+    """Add up segments that are written as we write them, in a tenth of the time that making them takes."""
+    (rows, columns), position, time = field.shape, segments.start, 0
+    jumps = np.zeros(rows * (columns + 1))
+    while (end := segments.text.rfind("}", position, min(segments.end, position + 2**20)) + 1) > 0:
+        piece, position = segments.text[position:end].encode().translate(None, b" \t\r\n"), end
+        count = piece.count(b"}")
+        if piece.count(b'{"weight":') != count or piece.count(b',"leaves":[') != count:
+            return {}
+        piece = piece.replace(b'"weight":', b"").replace(b'"leaves":', b"").replace(b"null", b"1,0")
+        if (piece := piece.translate(_NUMBERS_ALONE)).translate(None, b" 0123456789"):
+            return {}
+        numbers = np.fromstring(piece, np.int64, sep=" ")
+        if len(numbers) != count * (1 + 2 * rows):
+            raise Inconsistent(f"'leaves' must have null or two columns for each of the {rows} rows")
+        table = numbers.reshape(count, -1)
+        weights, first, last = table[:, 0], table[:, 1::2] - 1, table[:, 2::2]
+        if not (1 <= weights.min() <= weights.max() <= parts.MAX_WEIGHT):
+            raise Inconsistent(f"'weight' must be a whole number from 1 to {parts.MAX_WEIGHT}")
+        if not ((first >= 0) & (first <= last) & (last <= columns)).all():
+            raise Inconsistent(f"'leaves' must be in order, from 1 to {columns}")
+        for sign, edges in ((1, first), (-1, last)):
+            places = edges + (columns + 1) * np.arange(rows)
+            jumps += sign * np.bincount(places.ravel(), weights.repeat(rows), len(jumps))
+        time += int(weights.sum())
+    if segments.text.find("{", position, segments.end) >= 0 or not time:
+        return {}
+    delivered = jumps.reshape(rows, -1).cumsum(axis=1)[:, :-1].astype(np.int64)
+    return {"total_change": int(np.abs(field.matrix - delivered).sum()), "delivery_time": time}
 
 
 def _segment(value: Any, shape: tuple[int, int]) -> Segment:

@@ -10,6 +10,7 @@ import json
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, replace
+from itertools import islice
 from os import PathLike
 from typing import Any, get_args
 
@@ -36,6 +37,7 @@ from mlcseg_gui.files.stored.documents import (
     Inconsistent,
     check_version,
     documents,
+    each,
     has_too_many_parts,
     one_of,
     real,
@@ -44,7 +46,6 @@ from mlcseg_gui.files.stored.documents import (
 )
 from mlcseg_gui.files.stored.machine import machine_dict, read_machine
 from mlcseg_gui.files.stored.plan import plan_dict, read_plan
-from mlcseg_gui.files.text.decoding import decode
 
 WORKSPACE_FORMAT = "mlcseg-workspace"
 WORKSPACE_VERSION = 2
@@ -97,7 +98,7 @@ def workspace_bytes(workspace: Workspace) -> bytes:
 
 
 def read(data: bytes, origin: FileStamp) -> Source:
-    first, *more = documents(decode(data))
+    first, *more = islice(documents(data), 2)
     document = typed(first, "workspace", dict)
     check_version(document, "workspace", WORKSPACE_VERSION)
     fields = [_field(field) for field in typed(document.get("fields"), "fields", list)]
@@ -218,7 +219,8 @@ def _options(value: Any) -> Options:
 def _result(value: Any, fields: list[Field]) -> Result:
     document = typed(value, "result", dict)
     field = fields[whole(document.get("field"), "field", 0, len(fields) - 1)]
-    table = [_segment(segment, field.shape) for segment in typed(document.get("segments"), "segments", list)]
+    parts.check_head(document, field)
+    table = [_segment(segment, field.shape) for segment in each(document.get("segments"), "segments")]
     steps = tuple(_step(step, table, field.shape[0]) for step in typed(document.get("steps"), "steps", list))
     return parts.checked_result(document, field, steps)
 
@@ -251,7 +253,7 @@ def _step(value: Any, table: list[Segment], rows: int) -> Step:
         whole(step.get("total_change"), "total_change"),
         None if segments is None else _look_up(segments, table),
         None if approximation is None else parts.read_matrix(approximation, "approximation"),
-        tuple(_event(event, table, rows) for event in typed(step.get("events"), "events", list)),
+        tuple(_event(event, table, rows) for event in each(step.get("events"), "events")),
     )
 
 

@@ -60,3 +60,11 @@ def test_a_screenshot_needs_no_display(monkeypatch):
     assert "no display" in desktop.display_problem()
     desktop.require_qt(offscreen=True)
     assert desktop.display_problem() is None
+
+
+def test_on_windows_a_screenshot_uses_the_platform_that_has_fonts(monkeypatch):
+    desktop.require_qt(offscreen=True)
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.setattr("sys.platform", "win32")
+    desktop.require_qt(offscreen=True)
+    assert desktop.os.environ["QT_QPA_PLATFORM"] == "windows"

@@ -1,3 +1,5 @@
+import errno
+import json
 import os
 import signal
 import subprocess
@@ -8,6 +10,7 @@ import pytest
 
 from mlcseg_gui import __version__
 from mlcseg_gui.cli.commands import COMMANDS
+from mlcseg_gui.cli.main import main
 from mlcseg_gui.files.samples import sample_names
 from tests.cli.process import COMMAND, environment, run_process
 
@@ -40,6 +43,37 @@ def test_a_closed_pipe_ends_quietly_and_loses_no_file(tmp_path, form):
     run = run_process("segment", "wedge", *form, "-o", tmp_path / "out.json", stdout=writer)
     os.close(writer)
     assert (run.returncode, run.stderr, (tmp_path / "out.json").exists()) == (141, "", True)
+
+
+@posix_only
+def test_a_closed_pipe_for_the_messages_loses_no_file_either(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, "segment", "wedge", "--levels", "3", "-o", tmp_path / "out.json"]
+    run = subprocess.run(command, env=environment(), stdout=writer, stderr=writer)
+    os.close(writer)
+    assert (run.returncode, (tmp_path / "out.json").exists()) == (141, True)
+
+
+def test_on_windows_a_closed_pipe_is_an_invalid_argument(mlcseg, monkeypatch):
+    def echo(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    assert mlcseg("samples").status == 0
+    monkeypatch.setattr("click.echo", echo)
+    monkeypatch.setattr("sys.platform", "win32")
+    assert mlcseg("samples") == (141, "", "")
+
+
+def test_on_windows_wildcards_are_expanded(mlcseg, tmp_path, monkeypatch, capsys):
+    (tmp_path / "[1]").mkdir()
+    for name in ("b.csv", "a.csv", "c.txt"):
+        (tmp_path / "[1]" / name).write_text("1,2\n3,4\n")
+    assert mlcseg("segment", tmp_path / "[1]" / "*.csv").status == 2  # elsewhere that is the shell's job
+    monkeypatch.setattr("sys.platform", "win32")
+    monkeypatch.setattr("sys.argv", ["mlcseg", "segment", str(tmp_path / "[1]" / "*.csv"), "--json"])
+    assert main() == 0
+    assert [json.loads(line)["name"] for line in capsys.readouterr().out.splitlines()] == ["a", "b"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")

@@ -67,6 +67,24 @@ def test_a_plain_file_opens_by_menu_drop_paste_and_recent_list_with_no_dialog(wi
     assert not window.files.import_dialog.isVisible() and not answer.asked
 
 
+def test_the_bixel_size_is_asked_for_once_and_kept_in_the_machine(window, tmp_path):
+    window.storage.asks_size, dialog = True, window.files.import_dialog
+    np.savetxt(tmp_path / "plain.csv", MATRIX)
+    load(window, "wedge")
+    assert not dialog.isVisible() and "assumed" in window.sidebar.field.facts.text()
+    drop(window, tmp_path / "plain.csv")
+    assert dialog.isVisible() and dialog.question.isVisible()
+    type_into(dialog.leaf_mm, 10)
+    type_into(dialog.bixel_mm, 5)
+    click(dialog.ok)
+    settle(window)
+    machine = window.document.state.machine
+    assert (machine.leaf_mm, machine.bixel_mm) == (10, 5) and shown_matrix(window) == MATRIX
+    np.save(tmp_path / "other.npy", np.ones((3, 3)))
+    drop(window, tmp_path / "other.npy")
+    assert not dialog.isVisible() and "3 × 3 bixels of 10 × 5 mm\n" in window.sidebar.field.facts.text()
+
+
 def test_bad_files_are_named_and_the_field_stays(window, tmp_path):
     before = window.document.result
     for text, cause in (
@@ -80,6 +98,7 @@ def test_bad_files_are_named_and_the_field_stays(window, tmp_path):
             (tmp_path / "bad.csv").write_text(text)
         drop(window, tmp_path / "bad.csv")
         assert window.banner.isVisible() and cause in window.banner.words.text().lower()
+        assert "bad.csv" in window.banner.words.text()
         assert window.document.result is before
         click(window.banner.dismiss)
         assert window.banner.isHidden()

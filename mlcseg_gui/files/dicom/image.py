@@ -172,7 +172,7 @@ def _pixels(dataset: Any, shape: tuple[int, int, int]) -> Floats:
     # A compressed image can unpack to any size, whatever its header says.
     if dataset["PixelData"].is_undefined_length:
         raise InputError("The file's pixels are compressed. Export it uncompressed.")
-    if not 0 <= len(dataset.PixelData) - np.prod(shape) * dataset.BitsAllocated // 8 < 256:
+    if not 0 <= len(dataset.PixelData) - np.prod(shape) * dataset.BitsAllocated // 8 <= 2:
         raise damaged("its pixels do not fit its rows and columns")
     dataset.file_meta = FileMetaDataset()  # which many planning systems leave out
     is_little = dataset.original_encoding[1]

@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import re
 import sys
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, TypeVar
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_SIDE
 from mlcseg_gui.files.limits import MAX_JSON_PARTS, MAX_JSON_VALUES, too_many
+from mlcseg_gui.files.stored.long_lists import MARK, LongList, long_lists
+from mlcseg_gui.files.text.decoding import decode, wide_encoding
 
 T = TypeVar("T")
 
 MAX_WHOLE = 2**40  # far above any real figure, and sums of such numbers still fit NumPy's integers
 
+_SMALL = 2**20
+_SHORT_LIST = 40
+_MAX_OUTLINE_PARTS = 700_000
+_MAX_OUTLINE_CHARACTERS = 2**24
+
 _KINDS = {dict: "an object", list: "a list", str: "a text", bool: "true or false"}
 _MATRIX = re.compile(r'"matrix"\s*:\s*\[[^"]*')
+_PLAN_NUMBERS = re.compile(r'"(?:left|right)_mm"\s*+:\s*+\[\s*+\[[-+.\deE\s,\[\]]*+')
+_WIDE = re.compile(r"[^\0-\x7f]+")
 _SPACE = re.compile(r"\s*")
 
 
@@ -28,27 +39,100 @@ class Inconsistent(InputError):
         return f"The file is damaged or was changed: {self.args[0]}. Use the original, or save it again."
 
 
-def documents(text: str) -> Iterator[Any]:
-    """Yield each JSON document in the text, whether there is one, or one a line."""
+def documents(data: bytes) -> Iterator[Any]:
+    """Yield each JSON document in the file, whether there is one, or one a line.
+
+    In a large file, a long list comes as a LongList, which `each` and `typed` take for a list.
+    """
+    text = _narrow_text(data)
+    if has_too_many_parts(text):
+        raise _too_many_parts()
+    start = 0
+    # Only between two documents does a brace follow a brace.
+    while (end := text.find("}\n{", start + _SMALL) + 1) > 0:
+        yield from _parsed(text[start:end], is_whole=False)
+        start = end
+    yield from _parsed(text[start:], is_whole=not start)
+
+
+def _parsed(text: str, *, is_whole: bool) -> Iterator[Any]:
+    left: list[LongList] = []
+    outline = _outline(text, left) if len(text) > _SMALL else text
     for matrix in _MATRIX.finditer(text):
         if text.count(",", *matrix.span()) > MAX_SIDE**2:
             raise too_many("values in the matrix")
-    if has_too_many_parts(text):
-        raise InputError(
-            f"The file has more than the limit of {MAX_JSON_PARTS:,} lists and texts, or {MAX_JSON_VALUES:,} "
-            "values. Save fewer results in one file."
-        )
-    if not text.rstrip().endswith("}"):  # the commonest damage, found without the memory that parsing takes
+    if not outline.rstrip().endswith("}"):  # the commonest damage
         raise Inconsistent("its JSON breaks off before the end")
-    decoder, position = json.JSONDecoder(), 0
-    while (space := _SPACE.match(text, position)) and space.end() < len(text):
+
+    def restored(value: dict[str, Any]) -> Any:
+        return left[whole(value[MARK], "list", 0, len(left) - 1)] if MARK in value else value
+
+    decoder, position = json.JSONDecoder(object_hook=restored if left else None), 0
+    while (space := _SPACE.match(outline, position)) and space.end() < len(outline):
         try:
-            document, position = decoder.raw_decode(text, space.end())
+            document, position = decoder.raw_decode(outline, space.end())
         except json.JSONDecodeError as error:
-            raise Inconsistent(f"its JSON breaks off at line {error.lineno}, column {error.colno}") from None
+            place = "" if left or not is_whole else f" at line {error.lineno}, column {error.colno}"
+            raise Inconsistent(f"its JSON breaks off{place}") from None
         except (ValueError, RecursionError):
             raise Inconsistent("its JSON cannot be read") from None
         yield document
+
+
+def each(value: Any, name: str) -> Iterator[Any]:
+    """Yield the items of a list of any length."""
+    if not isinstance(value, LongList):
+        yield from typed(value, name, list)
+        return
+    try:
+        yield from value
+    except (ValueError, RecursionError):
+        raise Inconsistent(f"the JSON of its '{name}' cannot be read") from None
+
+
+def _narrow_text(data: bytes) -> str:
+    """Return the text in ASCII: one wider character would make all of it take four times the memory."""
+    if len(data) <= _SMALL:
+        return decode(data)
+    if data.isascii() and not wide_encoding(data):
+        return data.decode()
+    decoder = codecs.getincrementaldecoder(wide_encoding(data) or "utf-8-sig")("replace")
+    pieces, wide = [], 0
+    for start in range(0, len(data), _SMALL):
+        piece = decoder.decode(data[start : start + _SMALL])
+        if (wide := wide + len(piece) - len(piece.encode("ascii", "ignore"))) > _MAX_OUTLINE_PARTS // 4:
+            raise _too_many_parts()
+        pieces.append(piece if piece.isascii() else _WIDE.sub(lambda run: json.dumps(run[0])[1:-1], piece))
+    return "".join(pieces)
+
+
+def _outline(text: str, left: list[LongList]) -> str:
+    """Return the text with marks for its long lists, which are put in `left`. Little else may be in it."""
+    spans, position = [], 0
+    for number, found in enumerate(long_lists(text)):
+        if number > _MAX_OUTLINE_PARTS // 4:
+            raise _too_many_parts()
+        if found.end - found.start > _SHORT_LIST:
+            spans.append((position, found.start))
+            left.append(found)
+            position = found.end
+    spans.append((position, len(text)))
+    lists, objects, quotes, values = (sum(text.count(mark, *span) for span in spans) for mark in '[{",')
+    size = sum(end - start for start, end in spans)
+    for plan in islice(_PLAN_NUMBERS.finditer(text), _MAX_OUTLINE_PARTS // 4):  # a plan is parsed whole
+        values, size = values - text.count(",", *plan.span()), size - (plan.end() - plan.start())
+    if max(lists + objects + quotes // 2, values) > _MAX_OUTLINE_PARTS or size > _MAX_OUTLINE_CHARACTERS:
+        raise _too_many_parts()
+    marks = [*(json.dumps({MARK: k}) for k in range(len(left))), ""]
+    return "".join(text[start:end] + mark for (start, end), mark in zip(spans, marks, strict=True))
+
+
+def _too_many_parts() -> InputError:
+    return InputError(
+        f"The file has more than the limit of {MAX_JSON_PARTS:,} lists and texts or {MAX_JSON_VALUES:,} "
+        f"values, or of {_MAX_OUTLINE_PARTS:,} beside its matrices and segments. "
+        "Save fewer results in one file."
+    )
 
 
 def has_too_many_parts(text: str) -> bool:
@@ -66,6 +150,10 @@ def check_version(document: dict[str, Any], kind: str, newest: int) -> None:
 
 
 def typed(value: Any, name: str, kind: type[T]) -> T:
+    if isinstance(value, LongList) and kind is list:
+        if value.count(",") > _MAX_OUTLINE_PARTS:
+            raise too_many(f"values in '{name}'")
+        value = list(each(value, name))
     if not isinstance(value, kind):
         raise Inconsistent(f"'{name}' must be {_KINDS[kind]}")
     return value

@@ -66,6 +66,13 @@ def read_objective(document: dict[str, Any]) -> str:
     return one_of(document.get("objective", TOTAL_CHANGE), "objective", OBJECTIVES)
 
 
+def check_head(document: dict[str, Any], field: Field) -> None:
+    """Make a result's quick checks, before its segments take time."""
+    read_constraints(document.get("constraints"), field)
+    read_method(document)
+    read_budget(document.get("budget"))
+
+
 def checked_result(document: dict[str, Any], field: Field, steps: tuple[Step, ...]) -> Result:
     """Complete a result from its document, and refuse figures that its own plan contradicts."""
     if not steps or steps[-1].segments is None:

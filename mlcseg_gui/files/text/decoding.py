@@ -18,7 +18,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 def decode(data: bytes) -> str:
     """Return the text, with plain line ends."""
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         return tidy(data.decode(encoding, errors="replace"))
     try:
         return tidy(data.decode("utf-8"))
@@ -30,6 +30,12 @@ def decode(data: bytes) -> str:
 def head(data: bytes) -> str:
     """Return the beginning of the text, which is enough to recognise a format."""
     return decode(data[:HEAD_BYTES])
+
+
+def mentions(data: bytes, word: str) -> bool:
+    """Look for an ASCII word in a text that may be too large to decode for that."""
+    width = {"utf-8": 1, "utf-32": 4}.get(wide_encoding(data) or "utf-8", 2)
+    return bytes(width - 1).join(letter.encode() for letter in word) in data
 
 
 def is_text(data: bytes) -> bool:
@@ -44,7 +50,8 @@ def tidy(text: str) -> str:
     return text
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
+    """Name the encoding if it is UTF-16 or UTF-32."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
