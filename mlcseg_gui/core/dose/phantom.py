@@ -47,8 +47,9 @@ class Phantom:
     @property
     def sentence(self) -> str:
         """What goes with every dose figure."""
+        limit = f"Openings under {self.model.sides_mm[0]:.3g} mm are extrapolated."
         return " ".join(
-            filter(None, [f"Dose in a water phantom: {self.title}.", self.assumed, self.shortfall])
+            filter(None, [f"Dose in a water phantom: {self.title}.", self.assumed, self.shortfall, limit])
         )
 
 

@@ -37,7 +37,7 @@ class AperturesPage(QWidget):
             vertical=True,
         )
         collimator = card(column((self.aperture, 1), self.transport, gap=2, margin=10))
-        self.setLayout(column(splitter("check apertures", (collimator, 44), (lists, 56))))
+        self.setLayout(column(splitter("check apertures", (collimator, 39), (lists, 61))))
         self.table.picked.connect(playback.choose)
         playback.changed.connect(lambda: self.table.show_line(playback.index))
         checker.found.connect(lambda: self.table.show_table(aperture_table(checker.result)))

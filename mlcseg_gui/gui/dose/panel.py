@@ -64,7 +64,7 @@ class DosePanel(QFrame):
             "" if own or stage is None else f"total change\n{stage.evaluation.text('relative_change')}",
         )
         arc = state.plan is not None and state.plan.setups[state.beam or ""].is_arc
-        self.phantom.setText(f"Water phantom, {phantom.title}." + " The arc is taken as one direction." * arc)
+        self.phantom.setText(f"In water: {phantom.title}." + " The arc is taken as one direction." * arc)
         limits = state.resolved.completed()
         minimum_mm = min(limits.min_width_mm or 0, limits.min_height_mm or 0)
         playback = follower.playback
@@ -75,6 +75,6 @@ class DosePanel(QFrame):
             self.r90.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.r90s_mm, chosen)
         crosses = " Crosses are measured." * bool(phantom.model.outputs)
         self.key.setText(
-            f"Lines are squares, extrapolated below {phantom.model.sides_mm[0]:.3g} mm. "
+            f"Lines are squares, extrapolated below {phantom.model.sides_mm[0]:.3g}\N{NO-BREAK SPACE}mm. "
             f"Dots are the {'apertures' if own else 'segments'}.{crosses}"
         )

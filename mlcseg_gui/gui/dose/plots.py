@@ -139,7 +139,9 @@ class ColourBar(Chart):
     def show_scale(self, scale: ColourScale, marks: Ticks) -> None:
         if (shown := (id(scale.table), scale.high, marks, appearance.theme)) != self._shown:
             self._shown = shown
-            self._image.setImage(scale.table[None], levels=(0, 255))
+            self._image.setImage(
+                np.linspace(0, 1, len(scale.table))[None].repeat(2, 0), levels=(0, 1), lut=scale.table
+            )
             self._image.setRect(QRectF(scale.low, 0, scale.high - scale.low, 1))
             self.setRange(xRange=(scale.low, scale.high), yRange=(0, 1), padding=0)
             self.getAxis("bottom").setTicks([marks])

@@ -16,7 +16,7 @@ from mlcseg_gui.gui.theme import appearance, faded
 TIP = (
     "For a square of that side in a water phantom. The strong line is this beam, dashed where it is "
     "extrapolated, and the faint ones are other energies. Crosses are measurements. Each dot is an aperture "
-    "at its equivalent square: click one to see it alone."
+    "at its equivalent square, hollow if extrapolated: click one to see it alone."
 )
 WIDEST_MM = 200
 GRIP_PX = 10
@@ -51,10 +51,12 @@ class SizeChart(Plot):
             self._minimum.setAnchor((late, 1))
             self._minimum.setPos(min(minimum_mm, widest), 0)
         places = np.array([np.minimum(squares_mm, widest), values * (100 if self._of_output else 1)])
-        if (dots_for := (places.tobytes(), chosen, theme)) != self._dots_for:
+        if (dots_for := (places.tobytes(), chosen, drawn_for)) != self._dots_for:
             self._dots_for, self._places = dots_for, places
             known = np.isfinite(places).all(axis=0)
-            self.dots.setData(*places[:, known], size=6, pen=pen(theme.panel, 0.5), brush=theme.text)
+            fills = pg.mkBrush(theme.text), pg.mkBrush(theme.panel)
+            brushes = [fills[small] for small in (places[0, known] < phantom.model.sides_mm[0]).tolist()]
+            self.dots.setData(*places[:, known], size=5.5, pen=pen(theme.text), brush=brushes or None)
             ringed = places[
                 :, [chosen] if chosen is not None and chosen < len(known) and known[chosen] else []
             ]

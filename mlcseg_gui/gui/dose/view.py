@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -47,6 +48,7 @@ class DoseView(View):
         self.follower = follower = DoseFollower(document)
         self.steps, self.planes, self.section = StepBar(document), Planes(), Section()
         self.panel = DosePanel(follower)
+        self._pointed: Callable[[], str] = str
         self._drawn: tuple[object, object] = None, None
         self.whole = page_tab(
             "All", "The dose of all segments together (S)", lambda: self._choose(alone=False)
@@ -108,10 +110,10 @@ class DoseView(View):
         follower, section, document = self.follower, self.section, self._document
         for plane in self.planes.all:
             plane.cut_moved.connect(follower.move_cut)
-            plane.hovered.connect(self._read_planes)
+            plane.hovered.connect(lambda x, y: self._point_at(partial(self._read_planes, x, y)))
         for plot in (*self.planes.all, section.cut):
-            plot.left.connect(lambda: self.read_out.emit(""))
-        section.cut.hovered.connect(self._read_cut)
+            plot.left.connect(lambda: self._point_at(str))
+        section.cut.hovered.connect(lambda x, y: self._point_at(partial(self._read_cut, x, y)))
         for plot in (section.cut, section.profile):
             plot.dragged.connect(lambda along_mm, _: self._slide_crosshair(along_mm))
         section.cut.dragged.connect(lambda _, depth_mm: self._set_depth(depth_mm))
@@ -190,6 +192,13 @@ class DoseView(View):
             self.section.show_scene(scene)
         if scene is not None and follower.current:
             self._show_titles(scene)
+        if self._pointed is not str:
+            self._point_at(self._pointed)
+
+    def _point_at(self, read: Callable[[], str]) -> None:
+        """The reading is taken again when the dose changes under a pointer that stands still."""
+        self._pointed = read
+        self.read_out.emit(read() if self.isVisible() else "")
 
     def _show_titles(self, scene: DoseScene) -> None:
         follower, playback = self.follower, self.follower.playback
@@ -206,28 +215,24 @@ class DoseView(View):
             delivered.say("Delivered", so_far or count(playback.count, noun) * bool(playback.count))
             difference.say("Difference", "desired − delivered")
 
-    def _read_planes(self, x_mm: float, y_mm: float) -> None:
+    def _read_planes(self, x_mm: float, y_mm: float) -> str:
         scene = self.follower.result
         if scene is None or not (_within(x_mm, scene.delivered.x_mm) and _within(y_mm, scene.delivered.y_mm)):
-            self.read_out.emit("")
-            return
+            return ""
         doses = ", ".join(
             f"{title.name.lower()} {abs(picture.at(x_mm, y_mm)):.0f} %"
             for title, picture in zip(self.planes.titles, (scene.reference, scene.delivered), strict=False)
         )
-        self.read_out.emit(f"x {millimetres(x_mm, 0)} mm, y {millimetres(y_mm, 0)} mm   ·   {doses}")
+        return f"x {millimetres(x_mm, 0)} mm, y {millimetres(y_mm, 0)} mm   ·   {doses}"
 
-    def _read_cut(self, along_mm: float, depth_mm: float) -> None:
+    def _read_cut(self, along_mm: float, depth_mm: float) -> str:
         scene = self.follower.result
         if scene is None or not (
             _within(along_mm, scene.section.x_mm) and _within(depth_mm, scene.section.y_mm)
         ):
-            self.read_out.emit("")
-            return
+            return ""
         dose = abs(scene.section.at(along_mm, depth_mm))
-        self.read_out.emit(
-            f"{millimetres(along_mm, 0)} mm along the cut, {depth_mm:.0f} mm deep   ·   {dose:.0f} %"
-        )
+        return f"{millimetres(along_mm, 0)} mm along the cut, {depth_mm:.0f} mm deep   ·   {dose:.0f} %"
 
 
 def _within(value: float, places: Floats) -> bool:

@@ -43,7 +43,7 @@ def test_it_follows_the_sliders_the_step_and_the_playback(window):
     view, document = dose_view(window), window.document
     assert window.size().toTuple() == (1280, 720)
     before = view.panel.figures["dose_error"].text()
-    assert before == window.inspect.panel.dose.text() and "Water phantom" in view.panel.phantom.text()
+    assert before == window.inspect.panel.dose.text() and "In water" in view.panel.phantom.text()
     slider = window.sidebar.constraints.sliders["g1"].slider
     driver.click(slider, driver.slider_point(slider, 7))
     assert not view.follower.current
