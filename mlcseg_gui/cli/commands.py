@@ -3,5 +3,6 @@
 COMMANDS = {
     "segment": "Segment files and print a table.",
     "audit": "Judge an RT Plan's own apertures by the constraints.",
+    "fit-beam": "Fit a beam model to measurements in water.",
     "samples": "List the samples; a name serves as FILE.",
 }

@@ -154,7 +154,7 @@ class CheckView(View):
             limits_sentence(state.machine, None if checker.side == "plan" else state.resolved.completed())
         )
         if state.phantom is not None:
-            self.limits.setText(f"{self.limits.text()} Dose in a water phantom: {state.phantom.title}.")
+            self.limits.setText(f"{self.limits.text()} Dose in water: {state.phantom.title}.")
         if state.field.from_plan and state.plan is None:
             self.limits.setText(f"{NO_APERTURES} {self.limits.text()}")
         if self.label.text() != state.label:
