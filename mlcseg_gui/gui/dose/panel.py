@@ -9,8 +9,10 @@ from mlcseg_gui.core.check.measures import DOSE_FIGURES, MEASURES
 from mlcseg_gui.core.words import NO_VALUE
 from mlcseg_gui.gui.dose.size_chart import SizeChart
 from mlcseg_gui.gui.dose.titles import Title
+from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import column, heading, holder, label, row, say, tooltip
 from mlcseg_gui.model.dose.follower import DoseFollower
+from mlcseg_gui.model.dose.jobs import DoseFigures
 
 LEADING, *LISTED = DOSE_FIGURES
 
@@ -19,6 +21,7 @@ class DosePanel(QFrame):
     def __init__(self, follower: DoseFollower) -> None:
         super().__init__()
         self._follower, self._shown = follower, tuple[object, ...]()
+        self._figures: DoseFigures | None = None
         self.setProperty("role", "card")
         self.title, self.phantom = heading("Dose error"), label(role="muted", wrap=True, size=0.85)
         self.figures = {LEADING: label(size=2.1, bold=True)} | {key: label() for key in LISTED}
@@ -43,14 +46,28 @@ class DosePanel(QFrame):
         self.setMinimumWidth(14 * self.fontMetrics().height())
         self.setMaximumWidth(24 * self.fontMetrics().height())
 
+    def _clear(self) -> None:
+        """Another field's figures must not stand beside this one's name."""
+        self._figures = None
+        self.change.clear()
+        for figure in self.figures.values():
+            figure.setText(NO_VALUE)
+        for chart in (self.output, self.r90):
+            chart.clear_apertures()
+
     def show_figures(self) -> None:
         follower, state = self._follower, self._follower.document.state
         stage, figures, phantom = follower.document.selection.stage, follower.figures, state.phantom
         if phantom is None or not follower.current:
-            for figure in () if figures else (*self.figures.values(), self.change):
-                figure.setText(NO_VALUE * (figure is not self.change))
+            if figures is None:
+                self._clear()
             return
         assert figures is not None
+        playback = follower.playback
+        chosen = playback.index if follower.alone or playback.moment else None
+        if figures is self._figures and self._shown == (stage, state, chosen, appearance.theme):
+            return  # as in most frames of a playback
+        self._figures, self._shown = figures, (stage, state, chosen, appearance.theme)
         own, step = (
             follower.beam is not None,
             "" if stage is None or stage.is_last else f" after step {stage.index + 1}",
@@ -67,8 +84,6 @@ class DosePanel(QFrame):
         self.phantom.setText(f"In water: {phantom.title}." + " The arc is taken as one direction." * arc)
         limits = state.resolved.completed()
         minimum_mm = min(limits.min_width_mm or 0, limits.min_height_mm or 0)
-        playback = follower.playback
-        chosen = playback.index if follower.alone or playback.moment else None
         self.output.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.outputs, chosen)
         self._r90.setVisible(phantom.model.has_r90)
         if phantom.model.has_r90:

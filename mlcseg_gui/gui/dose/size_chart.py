@@ -62,6 +62,11 @@ class SizeChart(Plot):
             ]
             self._chosen.setData(*ringed, size=13, pen=pen(theme.text, 1.3), brush=None)
 
+    def clear_apertures(self) -> None:
+        self._dots_for, self._places = (), np.zeros((2, 0))
+        for dots in (self.dots, self._chosen):
+            dots.clear()
+
     def drag_to(self, place: QPointF) -> None:
         pixel = np.array(self.getViewBox().viewPixelSize())
         away = np.hypot(*(self._places - [[place.x()], [place.y()]]) / pixel[:, None])

@@ -6,7 +6,6 @@ from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.model.document import Document
-from mlcseg_gui.model.dose import jobs
 from mlcseg_gui.model.requests import Request
 
 MOST_BIXELS_AT_ONCE = 64 * 64  # under a millisecond; a larger field goes to a worker
@@ -33,6 +32,8 @@ class DoseError(QObject):
                 if stage.field.matrix.size <= MOST_BIXELS_AT_ONCE:
                     self._value = phantom.kernel.error(stage.field, stage.delivered)
                 else:
+                    from mlcseg_gui.model.dose import jobs  # the first picture needs none of them
+
                     key = phantom.kernel, stage.field, stage.delivered.tobytes()
                     self._request = Request(jobs.ACTIVITY, jobs.dose_error, *arguments, key=key)
             answers.want(self._follow, [self._request] if self._request else [])
