@@ -5,7 +5,7 @@ _PLANE = "Export the plane as a DICOM RT Dose, or as CSV with positions in the f
 
 # Each pattern is matched at the start of a text, in any letter case.
 FOREIGN_TEXTS = (
-    (r"\W*File Rev\s*=|(?s:.{0,4000})^Leaf +1[AB] *=", f"This is a Varian MLC file (.mlc). {_PLAN}"),
+    (r"\W*+File Rev\s*=|(?s:.{0,4000})^Leaf +1[AB] *=", f"This is a Varian MLC file (.mlc). {_PLAN}"),
     (
         r'(?s:.{0,200})^"?(PLAN|RX|FIELD|CONTROL_PT)_DEF"?[,;\t]',
         f"This is an RTP Connect file (.rtp) from a record-and-verify system. {_PLAN}",
@@ -14,13 +14,13 @@ FOREIGN_TEXTS = (
         r"[AB] *\n(?:.*\n){1,2}(?:.*\n)?\d+ *\n\d+ *\n\d *\n(?:-?\d+, *){13}",
         f"This is a Varian Dynalog (.dlg), which records a delivery. {_PLAN}",
     ),
-    (r"\W*BEGIN_SCAN(_DATA)?\b", f"This is a PTW measurement (.mcc). {_PLANE}"),
+    (r"\W*+BEGIN_SCAN(_DATA)?\b", f"This is a PTW measurement (.mcc). {_PLANE}"),
     (r"\s*<(?s:.{0,400})<PTW", f"This is a PTW measurement (.xcc). {_PLANE}"),
     (
-        r"(?s)(?=.{0,4000}(Sun ?Nuclear|MapCHECK|ArcCHECK|Profiler|SNC Patient|^\W*\*\* WARNING))"
-        r".*^\W*(Ycm\b|Dose Counts|Dose Interpolated|File ?Version"
+        r"(?s)(?=.{0,4000}(Sun ?Nuclear|MapCHECK|ArcCHECK|Profiler|SNC Patient|^\*\* WARNING))"
+        r".*^[ \t]*+(Ycm\b|Dose Counts|Dose Interpolated|File ?Version"
         r"|Detector Spacing|Measured Data|Inclinometer)"
-        r"|\W*Tab-Delimited Scan Output|.*^Ycm\s+ROW\b",
+        r"|\W*+Tab-Delimited Scan Output|.*^Ycm\s+ROW\b",
         f"This is a Sun Nuclear measurement (MapCHECK, ArcCHECK, Profiler or 3D Scanner). {_PLANE}",
     ),
     (

@@ -59,6 +59,11 @@ def test_a_plane_keeps_its_size_position_and_orientation(tmp_path, form):
     assert ("assumed in the middle" in " ".join(field.notes)) == (form in CENTRED)
 
 
+def test_a_file_named_after_the_patient_does_not_name_its_field(tmp_path):
+    assert read(tmp_path, monaco(), "ID-4711.Plan.txt").name.startswith("dose plane ")
+    assert read(tmp_path, monaco(), "square.txt").name == "square"
+
+
 def test_dose_is_said_not_to_be_fluence(tmp_path):
     for content, is_dose in ((dose(), 1), (monaco(), 1), (image(kind="PORTAL"), 1), (image(), 0)):
         assert sum("not fluence" in note for note in read(tmp_path, content).notes) == is_dose
@@ -70,7 +75,7 @@ def test_more_pixels_than_a_field_has_bixels_are_averaged_onto_the_machines_leav
     values[120:160, 160:200] = 8
     content = {
         "monaco": lambda: monaco(values, 1, (x[0], y[0])).encode(),
-        "positions": lambda: ("Plane\n" + table(values[::-1], x, y[::-1])).encode(),
+        "positions": lambda: ("Isocentre,1,2,3\n" + table(values[::-1], x, y[::-1])).encode(),
         "resolution": lambda: ("# resolution = 1 mm\n" + monaco(values).split("\n\n")[1]).encode(),
         "dose": lambda: dose(values, PixelSpacing=[1, 1]),
     }
@@ -87,6 +92,11 @@ def test_more_pixels_than_a_field_has_bixels_are_averaged_onto_the_machines_leav
 def test_rows_of_two_heights_are_found_from_their_centres(tmp_path):
     field = read(tmp_path, table(np.ones((6, 4)), X, [20, 10, 2.5, -2.5, -10, -20]))
     assert field.y_edges_mm == (25, 15, 5, 0, -5, -15, -25)
+
+
+def test_a_zero_may_fill_the_corner_of_positions_around_the_axis(tmp_path):
+    field = read(tmp_path, table(FIELD, X - 10, Y, "0"))
+    assert field.matrix.tolist() == FIELD.tolist() and field.x_edges_mm[0] == -10
 
 
 def test_numbered_rows_and_columns_are_no_positions(tmp_path):
@@ -167,6 +177,7 @@ def test_remarks_beside_the_numbers_are_skipped_with_a_note(tmp_path, text):
         (monaco().replace("Ptsxy,4,3", "Ptsxy,40000,30000"), "limit is 2048"),
         (monaco().replace("7.000", "ID-4711"), "Row 2, column 3 is not a number"),
         (monaco().replace("DoseResmm,5.0", ""), "needs 'DoseResmm'"),
+        (table(corner="mm").replace("\n2.5", "\nID-4711"), "labels in the first column"),
         (iba()[:-30], "cut off"),
         (iba().replace("[cm]", "[in]"), r"X\[mm\]"),
         (dose(np.ones((2, 3, 4))), "cube of 2 × 3 × 4"),

@@ -31,7 +31,7 @@ _RESOLUTION = re.compile(
     rf"{_GAP}{_SIZE} ?([mc]m)?(?:[ \t]{{0,3}}[x×,;\t ][ \t]{{0,3}}{_SIZE})?{_GAP}([mc]m)?"
     r'(?: ?(?:/|per) ?pixel)?[ \t,;"]*+$'
 )
-_PINNACLE = re.compile(r'(?is)\W*Version:"?[,;\t].{0,2000}\n\W*(?:Patient|SPD|MRN)')
+_PINNACLE = re.compile(r'(?is)\W*+Version:"?[,;\t].{0,2000}\n"?(?:Patient|SPD|MRN)')
 
 
 class Labels(NamedTuple):

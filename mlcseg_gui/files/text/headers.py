@@ -40,7 +40,7 @@ def read_monaco(data: bytes, origin: FileStamp) -> Source:
     first = _FIRST_NUMBERS.search(text, max((key.end() for key in keys), default=0))
     start = first.start() if first else len(text)
     header, notes = text[: min(start, HEAD_BYTES)], [NOT_FLUENCE.format("a dose plane")]
-    if re.search(r"(?im)^\W*PlaneDesc\W+(T|S|Trans\w*|Sag\w*)\b", header):
+    if re.search(r"(?i)PlaneDesc\W++(T|S|Trans\w*|Sag\w*)\b", header):
         notes.append("It is a transverse or sagittal plane, which may lie along the beam and not across it.")
     columns, rows = (_whole("DosePtsxy", size) for size in _pair(header, "DosePtsxy", 1, math.inf))
     dx, dy = _pair(header, "DoseResmm", *_SPACING, or_one=True)
@@ -48,7 +48,7 @@ def read_monaco(data: bytes, origin: FileStamp) -> Source:
     values = _values(text, start, rows, columns)
     notes += [CENTRED] * (x is None)
     plane = Plane.at(values, even_edges(columns, dx, x), even_edges(rows, -dy, y), notes)
-    return Source("text", (plane.entry(origin.name, origin),))
+    return _source(plane, header, origin)
 
 
 def read_portal_dose(data: bytes, origin: FileStamp) -> Source:
@@ -66,6 +66,14 @@ def read_portal_dose(data: bytes, origin: FileStamp) -> Source:
     plane = Plane.at(
         _values(text, start, rows, columns), even_edges(columns, dx), even_edges(rows, -dy), notes
     )
+    return _source(plane, header, origin)
+
+
+def _source(plane: Plane, header: str, origin: FileStamp) -> Source:
+    """These programs put the patient's ID in the file's name, which would reach every export."""
+    stated = re.findall(r'(?i)(?:PatientID\d?|LastName)[ \t,;="]++(?:\d~)?([^\s,;"]{3,})', header)
+    if any(identity.casefold() in origin.name.casefold() for identity in stated):
+        origin = replace(origin, name=f"dose plane {origin.checksum[:8]}")
     return Source("text", (plane.entry(origin.name, origin),))
 
 

@@ -16,6 +16,7 @@ _TOO_LONG_FOR_CHANCE = 6  # cells that count upwards
 _AXIS = re.compile(
     r"(?i)\W*(rows?|leaf|leaves|pair|index|idx|id|no|nr|y|pos|position|unnamed|label|zeile|x\W+y)(\b|_).*|\W+"
 )
+_UNIT = re.compile(r"(?i)(?<![a-z])[mc]m\b")
 _SUMMARY = re.compile(r"(?i)(grand |row |column )?(totals?|sum|summe|mean|average)\W*")
 
 
@@ -27,6 +28,10 @@ def find_labels(top: Cells, left: Cells, corner: TextCell | None, header: Cells 
     """
     column = [corner, *left]
     if corner is None and top and left and are_axes(top, left):
+        return True, True
+    # A program that writes only numbers fills the corner with one. No intensity is negative.
+    filler = corner is not None and not is_word(corner) and not value_of(corner)
+    if filler and top and left and _has_negative(top) and _has_negative(left) and are_axes(top, left):
         return True, True
     # One word and one number are a phrase, not a labelled row.
     worded = any(map(is_word, left)) if left else is_word(corner) and len(top) > 1
@@ -42,8 +47,14 @@ def find_labels(top: Cells, left: Cells, corner: TextCell | None, header: Cells 
         return True, True
     ordered = bool(_steps(top) and _steps(left))
     if is_word(corner):
-        named = ordered and bool(_AXIS.fullmatch(str(corner)))
-        return named, named
+        named = bool(_AXIS.fullmatch(str(corner)) or _UNIT.search(str(corner)))
+        if named and not ordered and min(len(top), len(left)) > 1 and (_steps(top) or _steps(left)):
+            line = "column" if _steps(top) else "row"
+            raise InputError(
+                f"The corner names the axes, but the labels in the first {line} "
+                "are not numbers that only rise or only fall. Correct them, or delete all labels."
+            )
+        return named and ordered, named and ordered
     if (ordered and min(len(top), len(left)) >= 3) or any(len(a) >= 3 and counts(a) for a in (top, left)):
         raise InputError(
             "Under an empty corner, the first row and column may be labels or intensities. "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from mlcseg_gui.files.text.console import join_pages, take_factor, without_promp
 from mlcseg_gui.files.text.decoding import HEAD_BYTES, decode
 from mlcseg_gui.files.text.delimited import read_delimited
 from mlcseg_gui.files.text.geometry import Labels, is_position, placed, states_resolution
-from mlcseg_gui.files.text.pixels import MAX_LINE, filled_lines, read_pixels, split
+from mlcseg_gui.files.text.pixels import MAX_LINE, filled_lines, number, read_pixels, split
 
 _MAX_TITLES = 80
 
@@ -49,19 +49,14 @@ def _table(text: str) -> tuple[Floats | Plane, tuple[str, ...]]:
 
 def _large_plane(text: str) -> tuple[Floats | Plane, tuple[str, ...]] | None:
     """Read more pixels than a field has bixels, which only a table with a geometry may have."""
-    start = 0
-    for line in text[: 2 * MAX_LINE].split("\n", _MAX_TITLES)[:_MAX_TITLES]:
-        cells = split(line) if len(line) <= MAX_LINE else []
-        if len(cells) > 3 and all(map(is_position, cells[1:])) and not line.startswith(("#", "%")):
-            break
-        start += len(line) + 1
-    else:
+    if not (first := _first_numbers(text)):
         return None
+    start, cells, width = first
     if len(cells) <= MAX_SIDE and text.count("\n", start) < MAX_SIDE:
         return None
-    titles, second = text[:start], re.compile(r"[^\n]*+\s++([^\n]*+)").match(text, start)
-    width = len(split(second[1][:MAX_LINE])) if second else 0
-    labelled = width == len(cells) + 1 or (width == len(cells) and not is_position(cells[0]))
+    titles, around_axis = text[:start], (cells[1] + cells[-1]).count("-") == 1
+    has_corner = not is_position(cells[0]) or (around_axis and number(cells[0]) == 0)
+    labelled = width > len(cells) or has_corner
     if not (labelled or states_resolution(titles)):
         return None
     lines = filled_lines(text, start)
@@ -78,3 +73,17 @@ def _large_plane(text: str) -> tuple[Floats | Plane, tuple[str, ...]] | None:
             "unit. Write mm or cm in the corner."
         )
     return values, notes
+
+
+def _first_numbers(text: str) -> tuple[int, list[str], int] | None:
+    """Find the first line of numbers that the next one fits: its start, its cells, and the next's width."""
+    lines, start = [], 0
+    for line in text[: 2 * MAX_LINE].split("\n", _MAX_TITLES)[:_MAX_TITLES]:
+        if line.strip() and not line.startswith(("#", "%")):
+            lines.append((start, line[:MAX_LINE]))
+        start += len(line) + 1
+    for (start, cells), (_, below) in pairwise((start, split(line)) for start, line in lines):
+        fits = len(cells) > 3 and len(below) - len(cells) in (0, 1)
+        if fits and is_position(below[0]) and all(map(is_position, cells[1:])):
+            return start, cells, len(below)
+    return None
