@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from mlcseg_gui.cli.options import Arguments
 from mlcseg_gui.cli.terminal import complain_of, note, plan_title, progress_bar
@@ -35,18 +35,21 @@ class Solved(NamedTuple):
 
 
 BatchLine = Solved | Failure
+Outcome = TypeVar("Outcome")
 
 
-class Batch:
-    """Iterate over it for the outcomes, with each failure in its place. `failed` says if there was one."""
+class Walk(Generic[Outcome]):
+    """Iterate over it for what `_entry` makes of each field, with each failure in its place.
+
+    `failed` says if there was one.
+    """
 
     def __init__(self, paths: Sequence[str], arguments: Arguments) -> None:
         self.paths, self.arguments = paths, arguments
         self.failed = False
         self._file_count = 0
-        self._told_of_seed = False
 
-    def __iter__(self) -> Iterator[BatchLine]:
+    def __iter__(self) -> Iterator[Outcome | Failure]:
         for path in self.paths:
             try:
                 files = _files(path)
@@ -66,7 +69,7 @@ class Batch:
         complain_of(subject, error)
         return str(error)
 
-    def _file(self, file: str) -> Iterator[BatchLine]:
+    def _file(self, file: str) -> Iterator[Outcome | Failure]:
         source = open_source(file)
         entries = select(source, **self.arguments.choice)
         usable = [entry for entry in entries if entry.problem is None]
@@ -80,6 +83,7 @@ class Batch:
             subject = f"{title}, {part}" if part else title
             if entry.problem is not None and usable:
                 note(f"{subject}: skipped. {entry.problem}")
+                yield from self._skipped(file_failure(file, self._file_count, entry.problem, part))
                 continue
             try:
                 if entry.problem is not None:
@@ -87,6 +91,16 @@ class Batch:
                 yield from self._entry(source, entry, subject)
             except InputError as error:
                 yield file_failure(file, self._file_count, self._report(subject, error), part)
+
+    def _skipped(self, failure: Failure) -> Iterator[Failure]:
+        return iter(())
+
+    def _entry(self, source: Source, entry: Entry, subject: str) -> Iterator[Outcome | Failure]:
+        raise NotImplementedError
+
+
+class Batch(Walk[Solved]):
+    _told_of_seed = False
 
     def _entry(self, source: Source, entry: Entry, subject: str) -> Iterator[BatchLine]:
         arguments, stored = self.arguments, entry.stored

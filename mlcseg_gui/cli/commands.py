@@ -2,6 +2,7 @@
 
 COMMANDS = {
     "segment": "Segment files and print a table.",
+    "sizes": "Find the largest minimum size that keeps a tolerance.",
     "audit": "Judge an RT Plan's own apertures by the constraints.",
     "fit-beam": "Fit a beam model to measurements in water.",
     "samples": "List the samples; a name serves as FILE.",

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import pickle
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -14,6 +16,8 @@ from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.constraints import PAPER_SETTINGS, Constraints
 from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.result import Result
 
 SIZE_SAMPLES, REACH_SAMPLES = 8, 12
@@ -52,19 +56,40 @@ class Outline:
     legal: bool
     values: Values
     details: Values
+    budget: Budget
 
     @classmethod
-    def of(cls, result: Result) -> Outline:
-        evaluation = Evaluation(result)
+    def of(cls, result: Result, machine: Machine | None = None, more: Iterable[str] = ()) -> Outline:
+        """Take `more` measures than the STUDIED ones, under the machine."""
+        evaluation = Evaluation(result, machine or Machine())
         details: Values = {
             step_label(k, step.name): step.total_change for k, step in enumerate(result.steps, 1)
         }
         details |= {label: _count_events(result, *counted) for label, counted in COUNTED.items()}
-        values = {key: evaluation.value(key) for key in STUDIED}
-        return cls(result.field.name, result.method, result.constraints, result.legal, values, details)
+        values = {key: evaluation.value(key) for key in (*STUDIED, *more)}
+        legal = result.legal
+        return cls(
+            result.field.name, result.method, result.constraints, legal, values, details, result.budget
+        )
 
     def text(self, key: str) -> str:
         return MEASURES[key].text(self.values[key])
+
+
+@dataclass(frozen=True, eq=False)
+class PackedResult:
+    """A result that stays packed until it is chosen: unpacking thousands would stall the window."""
+
+    outline: Outline
+    packed: bytes
+
+    @classmethod
+    def of(cls, result: Result, machine: Machine | None = None, more: Iterable[str] = ()) -> PackedResult:
+        outline = Outline.of(result, machine, more)  # first, so that the validator's verdict is packed too
+        return cls(outline, zlib.compress(pickle.dumps(result, pickle.HIGHEST_PROTOCOL), 1))
+
+    def unpack(self) -> Result:
+        return pickle.loads(zlib.decompress(self.packed))
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from mlcseg_gui.core.constraints import PARAMETERS
 from mlcseg_gui.core.dose.phantom import Phantom
 from mlcseg_gui.core.leaves import leaf_edges
 from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.sizes.sweep import Sweep
 from mlcseg_gui.core.validator import RULES, violations
 
 LEAF_COLUMNS = (
@@ -53,6 +54,19 @@ def figures_csv(lines: Sequence[Result | Failure]) -> bytes:
     steps = dict.fromkeys(f"tc_{step.name}" for result in results for step in result.steps)
     dose = (*DOSE_FIGURES, *PHANTOM_COLUMNS) if any(map(dose_check, results)) else ()
     return _table((*FIGURE_COLUMNS, *steps, *dose, "error"), map(_figures, lines))
+
+
+def sweep_csv(sweep: Sweep) -> bytes:
+    """Return a line for each field and size. Each has the answer and its conditions, to stand alone."""
+
+    def cell(value: Any) -> Any:
+        writers: dict[type, Any] = {str: _text, bool: _yes, float: _number}
+        return writers.get(type(value), lambda same: same)(value)
+
+    record = sweep.to_dict()
+    shared = {key: record[key] for key in ("objective", "tolerance_percent", "largest_mm", "finished")}
+    lines = [row | shared | record["conditions"] for row in record["rows"]]
+    return _table(list(lines[0]), ({key: cell(value) for key, value in line.items()} for line in lines))
 
 
 def phantom_cells(phantom: Phantom) -> dict[str, Any]:

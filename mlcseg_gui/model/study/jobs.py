@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,28 +16,11 @@ from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.resolve import Overrides, resolve
 from mlcseg_gui.core.result import Result, Step
-from mlcseg_gui.core.study import Outline
+from mlcseg_gui.core.study import PackedResult
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.csv_tables import Failure, figures_csv
 from mlcseg_gui.files.source import Entry, Sampling, Source
 from mlcseg_gui.model.requests import STOPPED, Answer
-
-
-@dataclass(frozen=True, eq=False)
-class PackedResult:
-    """A result that stays packed until it is chosen: unpacking thousands would stall the window."""
-
-    outline: Outline
-    packed: bytes
-
-    @classmethod
-    def of(cls, result: Result) -> PackedResult:
-        outline = Outline.of(result)  # first, so that the validator's verdict is packed too
-        return cls(outline, zlib.compress(pickle.dumps(result, pickle.HIGHEST_PROTOCOL), 1))
-
-    def unpack(self) -> Result:
-        return pickle.loads(zlib.decompress(self.packed))
-
 
 Studied = PackedResult | str | None  # a result, the reason why there can be none, or nothing yet
 

@@ -36,9 +36,16 @@ def report_pdf(
         sections.append((one_line(label) or "Record of a check", cover_blocks(subject, label)))
         for check in subject.checks.values() if isinstance(subject, PlanAudit) else subject:
             sections.append((one_line(check.field.name), chain(front_blocks(check), _details(check))))
+    return sections_pdf(sections, "mlcseg field report", monitor)
+
+
+def sections_pdf(
+    sections: Sequence[tuple[str, Iterable[Block]]], name: str, monitor: Monitor = SILENT
+) -> bytes:
+    """Flow each section onto pages of its own, with its title at their foot."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writer = _a4_writer(buffer)
+    writer = _a4_writer(buffer, name)
     with QPainter(writer) as painter:
         prepare(painter, FONT_PX)
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
@@ -57,12 +64,12 @@ def _details(check: Evaluation) -> Iterator[Block]:
         yield from aperture_blocks(check)
 
 
-def _a4_writer(buffer: QBuffer) -> QPdfWriter:
+def _a4_writer(buffer: QBuffer, name: str) -> QPdfWriter:
     writer = QPdfWriter(buffer)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF())
     writer.setResolution(DPI)
-    writer.setTitle("mlcseg field report")
+    writer.setTitle(name)
     writer.setCreator(f"mlcseg {__version__}")
     return writer
 

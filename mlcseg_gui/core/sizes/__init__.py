@@ -1,0 +1,1 @@
+"""Which minimum size can I afford? `search` tries the sizes on one field, and `sweep` answers for many."""

@@ -1,0 +1,119 @@
+"""One field at every size, in rounds of growing effort.
+
+A plan that is legal at one size is legal at every smaller one, and no budget shrinks with the size. Each size
+therefore starts from the next larger and from its own last round, so after every round the error neither
+rises as the size falls nor is above that of the round before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.dose.phantom import NO_MODEL, aimed
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.methods import solve
+from mlcseg_gui.core.monitor import SILENT, Monitor
+from mlcseg_gui.core.options import DOSE, Budget, Options
+from mlcseg_gui.core.resolve import in_mm, resolve
+from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.sizes.question import Question, at_size, conditions
+from mlcseg_gui.core.study import PackedResult
+
+# Each round's share of the optimiser's default work, for each size. The last also proves the bound.
+EFFORTS = (0.02, 0.07, 0.22)
+ROUNDS = len(EFFORTS)
+GAINS = ("weakest_output", "shallowest_r90_mm", "leaf_sensitivity")
+
+
+class Trial(NamedTuple):
+    """Both methods' plans at one size, which whole bixels make `width_mm` × `height_mm`."""
+
+    paper: PackedResult
+    optimised: PackedResult
+    width_mm: float
+    height_mm: float
+
+
+@dataclass(frozen=True, eq=False)
+class SweptField:
+    """A field after some `rounds`: for each size a trial, the reason why it has none, or None as yet."""
+
+    name: str
+    trials: tuple[Trial | str | None, ...]
+    rounds: int = 0
+    conditions: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def without_trials(cls, name: str, question: Question, reason: str | None = None) -> SweptField:
+        """Return a field that waits for its first round or, with a reason, will have none."""
+        return cls(name, (reason,) * len(question.sizes_mm), ROUNDS * bool(reason))
+
+    @property
+    def covered(self) -> bool:
+        return any(isinstance(trial, Trial) for trial in self.trials)
+
+
+def next_round(
+    field: Field,
+    machine: Machine,
+    question: Question,
+    before: SweptField | None = None,
+    monitor: Monitor = SILENT,
+    *,
+    history: bool = True,
+) -> SweptField:
+    """Search once more at every size. Without `history` the plans lack their steps, to save memory."""
+    from mlcseg_gui.core.optimize.pipeline import improve
+
+    before = before or SweptField.without_trials(field.name, question)
+    field, done, quiet = resolve(field, machine).field, before.rounds, Monitor(monitor.should_stop)
+    options = aimed(replace(question.options, seed=question.options.seed + done), field, machine)
+    if options.objective == DOSE and options.kernel is None:
+        return SweptField.without_trials(field.name, question, NO_MODEL)
+    if options.time_limit is not None:
+        options = replace(options, time_limit=options.time_limit * EFFORTS[done] / sum(EFFORTS))
+    larger: list[Result] = []
+    shared: dict[Constraints, Trial] = {}  # sizes that round up to the same bixels are one problem
+
+    def attempt(constraints: Constraints, last: Trial | str | None) -> Trial:
+        if isinstance(last, Trial):
+            packed, paper, starts = last.paper, last.paper.unpack(), [last.optimised.unpack(), *larger]
+        else:
+            paper, starts = solve(field, constraints, Options(), quiet), larger
+            paper = paper if history else paper.without_history()
+            packed = PackedResult.of(paper, machine, ["dose_error"])
+        budget = paper_budget(options.budget, question.follows_paper, paper, *larger)
+        aim, prove = replace(options, budget=budget), done == ROUNDS - 1
+        best = improve(paper, aim, quiet, starts=starts, effort=EFFORTS[done], prove=prove)
+        larger[:] = [best]
+        optimised = PackedResult.of(
+            best if history else best.without_history(), machine, ["dose_error", *GAINS]
+        )
+        return Trial(packed, optimised, in_mm("g1", constraints.g1, field), in_mm("f", constraints.f, field))
+
+    trials: list[Trial | str | None] = []
+    for size_mm, last in zip(question.sizes_mm[::-1], before.trials[::-1], strict=True):
+        try:
+            constraints = resolve(field, at_size(machine, size_mm)).strictly().constraints
+            if constraints not in shared:
+                shared[constraints] = attempt(constraints, last)
+            trials.append(shared[constraints])
+        except InputError as error:
+            trials.append(str(error))
+        monitor.checkpoint(len(trials) / len(question.sizes_mm))  # a search that was cut short is no round
+    swept = SweptField(field.name, tuple(trials[::-1]), done + 1, tuple(conditions(field, machine).items()))
+    return swept if swept.covered else replace(swept, rounds=ROUNDS)
+
+
+def paper_budget(budget: Budget, names: Iterable[str], paper: Result, *larger: Result) -> Budget:
+    """Set the named limits to what the paper's plan takes, but to no less than a `larger` size had."""
+    time = max(budget.min_weight or 1, paper.delivery_time)
+    taken = {"max_segments": max(1, len(paper.segments)), "max_delivery_time": time}
+    return replace(
+        budget, **{n: max([taken[n], *(getattr(each.budget, n) for each in larger)]) for n in names}
+    )
