@@ -9,6 +9,7 @@ from functools import cache
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.result import Event, Result
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.study import Outline
@@ -85,6 +86,8 @@ def bound_caveat(result: Result) -> str:
     """Say which plans the bound speaks of, where that is not plain."""
     if result.lower_bound is None:
         return ""
+    if result.objective == DOSE:
+        return "The plan aims at dose, and the bound says nothing about the dose error."
     if result.bound_kind == "rows" and not result.optimal:
         return "The bound is the quick one, row by row."
     if result.budget.max_delivery_time is not None:

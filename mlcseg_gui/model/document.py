@@ -25,7 +25,7 @@ from mlcseg_gui.model.activity import Activity
 from mlcseg_gui.model.answers import Answers
 from mlcseg_gui.model.selection import Selection
 from mlcseg_gui.model.solver import Solver
-from mlcseg_gui.model.state import Origin, State
+from mlcseg_gui.model.state import Origin, State, as_in
 
 UNDO_STEPS = 100
 _TYPING = object()
@@ -94,8 +94,9 @@ class Document(QObject):
 
     def set_beam(self, model: BeamModel | None, depth_mm: float | None) -> None:
         """Choose the beam model and the depth. None leaves one to be assumed."""
-        machine = self.state.machine.with_values(beam_model=model, depth_mm=depth_mm)
-        self.change("change of beam model or depth", replace(self.state, machine=machine))
+        state = self.state
+        machine = state.machine.with_values(beam_model=model, depth_mm=depth_mm)
+        self.change("change of beam model or depth", state.with_problem(state.opened_field, machine))
 
     def set_label(self, label: str) -> None:
         self.change("typing of the label", replace(self.state, label=label), gesture=_TYPING)
@@ -106,9 +107,15 @@ class Document(QObject):
         options = replace(self.state.options, method=method)
         self.change("change of method", replace(self.state, options=options, held=None, start=None))
 
-    def set_options(self, options: Options, *, budget_follows_paper: bool) -> None:
-        state = replace(self.state, options=options, budget_follows_paper=budget_follows_paper, held=None)
-        self.change("change of budget", state)
+    def set_aim(self, objective: str) -> None:
+        if objective != self.state.options.objective:
+            options = replace(self.state.options, objective=objective)
+            self.change("change of aim", replace(self.state, options=options, held=None))
+
+    def set_options(self, options: Options, follows_paper: frozenset[str]) -> None:
+        state = replace(self.state, options=options, follows_paper=follows_paper)
+        if state != self.state:
+            self.change("change of budget", replace(state, held=None))
 
     def show_result(self, result: Result, origin: Origin | None = None) -> None:
         """Make a study's result or a pin the current one. `origin` is for a result on another field.
@@ -127,13 +134,14 @@ class Document(QObject):
         state = replace(state, opened_field=result.field, machine=machine)
         if another or origin is not None:
             state = replace(state, origin=origin or state.own_origin(), painted=False)
-        options, follows = state.options, state.budget_follows_paper
+        options, follows = state.options, state.follows_paper
         if result.method in METHODS:
             options = replace(options, method=result.method)
         if MAKERS[result.method].takes_budget:
-            options, follows = replace(options, budget=result.budget, objective=result.objective), False
+            options = replace(options, budget=result.budget, objective=result.objective)
+            follows = frozenset()
         self.selection.choose_step(None)
-        state = replace(state, options=options, budget_follows_paper=follows, held=result, start=None)
+        state = replace(state, options=options, follows_paper=follows, held=result, start=None)
         self.change("choice of result", state)
 
     def set_pins(self, pins: Iterable[Result]) -> None:
@@ -159,10 +167,9 @@ class Document(QObject):
     def optimise_from_edits(self) -> None:
         if (start := self.result) is None:
             return
-        # The budget starts at the edited plan's count, so that the search may keep all of it.
-        budget = replace(self.state.options.budget, max_segments=max(1, len(start.segments)))
+        budget = as_in(start, self.state.options.budget)  # so that the search may keep all of the plan
         options = replace(self.state.options, method=OPTIMIZED, budget=budget)
-        state = replace(self.state, options=options, budget_follows_paper=False, held=None, start=start)
+        state = replace(self.state, options=options, follows_paper=frozenset(), held=None, start=start)
         self.change("optimising of edits", state)
 
     def close(self) -> None:

@@ -14,9 +14,11 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import Options
-from mlcseg_gui.core.result import EDITED, Result
+from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.source import Entry, Outgoing, Sampling, Source
 from mlcseg_gui.model.packed import packed
+
+DRAG_EFFORT = 0.015  # of the default: a few hundredths of a second on a clinical field
 
 
 def preload(monitor: Monitor, module: str) -> None:
@@ -27,17 +29,27 @@ def solve(monitor: Monitor, field: Field, constraints: Constraints, options: Opt
     return _judged(packed(methods.solve(field, constraints, options, monitor)))
 
 
-def optimise(monitor: Monitor, start: Result, options: Options) -> Result:
-    """Improve on the paper's result or an edited one. Only the last step is sent: the window has the rest."""
+def optimise(
+    monitor: Monitor, paper: Result, options: Options, starts: list[Result], in_drag: bool
+) -> Result:
+    """Improve on the paper's result and the `starts`. Only the last step is sent: the window has the rest.
+
+    In a drag a short search comes first, so that the first plan shown is already a good one.
+    """
     from mlcseg_gui.core.optimize import pipeline
 
     def brief(result: Result) -> Result:
         return _judged(replace(result, steps=result.steps[-1:]))
 
     reporting = replace(monitor, improved=lambda result: monitor.improved(brief(result)))
-    if start.method == EDITED:
-        return brief(pipeline.continue_from(start, options, reporting))
-    return brief(pipeline.run(start.field, start.constraints, options, reporting))
+    if in_drag:
+        hurried, unheard = replace(options, time_limit=None), Monitor(monitor.should_stop)
+        first = pipeline.improve(
+            paper, hurried, unheard, starts=[*starts, paper], effort=DRAG_EFFORT, prove=False
+        )
+        reporting.improved(first)
+        starts = [first]
+    return brief(pipeline.improve(paper, options, reporting, starts=starts))
 
 
 def warm_optimiser(monitor: Monitor) -> None:

@@ -15,14 +15,30 @@ from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
 from mlcseg_gui.files.dicom.source import source_of_plan
 from mlcseg_gui.files.source import Workspace
 from mlcseg_gui.model.launch import Launch
-from mlcseg_gui.model.state import Origin, State
+from mlcseg_gui.model.state import FAIR, Origin, State
+
+_FOLLOWING = {"max_segments": "budget_follows_paper", "max_delivery_time": "time_follows_paper"}
+
+
+def stored_following(follows_paper: frozenset[str]) -> dict[str, bool]:
+    """Return what a workspace's view keeps of which limits follow the paper's plan."""
+    return {key: limit in follows_paper for limit, key in _FOLLOWING.items()}
+
+
+def _following(stored: Workspace) -> frozenset[str]:
+    """Where the view does not say, a budget that was used or chosen stays as it was."""
+    searches = MAKERS[stored.options.method].takes_budget
+    segments = stored.view.get(_FOLLOWING["max_segments"], not searches) is True
+    untouched = segments and not searches and stored.options.budget == Budget()
+    time = stored.view.get(_FOLLOWING["max_delivery_time"], untouched) is True
+    return frozenset(limit for limit, follows in zip(_FOLLOWING, (segments, time), strict=True) if follows)
 
 
 def workspace_of_state(state: State, result: Result | None, view: Mapping[str, Any]) -> Workspace:
     if result is None and state.held is not None:  # an edited plan that is not yet judged afresh
         step = Step.of_plan(EDIT_STEP, state.field, state.held.segments)
         result = Result(state.field, state.constraints, EDITED, (step,))
-    view = {**view, "budget_follows_paper": state.budget_follows_paper, "painted": state.painted}
+    view = {**view, **stored_following(state.follows_paper), "painted": state.painted}
     stored = Workspace(state.field, state.constraints, state.options, result, state.pins, view, state.machine)
     return replace(stored, plan=state.plan, beam=state.beam, check_plan=state.check_plan, label=state.label)
 
@@ -38,7 +54,7 @@ def stored_state(stored: Workspace, origin: Origin, in_force: Machine) -> State:
         stored.field,
         stored.machine_for(stored.field, in_force),
         stored.options,
-        budget_follows_paper=stored.view.get("budget_follows_paper", not searches) is True,
+        follows_paper=_following(stored),
         held=held,
         origin=origin,
         pins=stored.pins,
@@ -54,6 +70,6 @@ def as_launched(state: State, launch: Launch) -> State:
     Constraints.for_shape(resolved.field.shape, **launch.limits.in_bixels)  # these are for this field alone
     state = state.with_problem(state.opened_field, resolved.chosen())
     if launch.options is not None:
-        follows = launch.options.budget == Budget()
-        state = replace(state, options=launch.options, budget_follows_paper=follows, held=None)
+        follows = FAIR if launch.options.budget == Budget() else frozenset()
+        state = replace(state, options=launch.options, follows_paper=follows, held=None)
     return state

@@ -8,15 +8,15 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.dose.phantom import aimed
-from mlcseg_gui.core.methods import METHODS
-from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.methods import MAKERS, METHODS
+from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.activity import Activity
 from mlcseg_gui.model.answers import Answers
 from mlcseg_gui.model.edits import with_plan
 from mlcseg_gui.model.requests import STOPPED, Request
-from mlcseg_gui.model.state import State
+from mlcseg_gui.model.state import State, as_in
 
 _PRELOAD = Request("", jobs.preload, "mlcseg_gui.core.paper.pipeline")
 _WARM_UP = Request("", jobs.warm_optimiser, kind="search")
@@ -27,6 +27,9 @@ class Solver(QObject):
 
     Until then it is the last result for the same grid, so that a drag does not flicker, or None.
     `paper` is the paper's result for the newest state, or None until that is known.
+
+    When only the limits or the budget have moved, a search starts from the last one's plan if that is
+    better than the paper's. Its request is the same either way, so Undo finds the plan that was shown.
     """
 
     changed = Signal()
@@ -41,17 +44,18 @@ class Solver(QObject):
         self._warming = self._compiled = False
         self._problem = ""
         self._joined: tuple[Result, Result, Result] | None = None
+        self._last: tuple[object, Result] | None = None  # the last search's plan, after its `_subject`
         answers.want(self._follow, [_PRELOAD])
 
     @property
     def options(self) -> Options:
-        """The state's options, with the beam's kernel, and the paper's count where the budget follows it."""
+        """The options in force: the state's, with the beam's kernel and the budget that a search gets."""
         if (state := self._state) is None:
             return Options()
         options = aimed(state.options, state.field, state.machine)
-        if not state.budget_follows_paper or self.paper is None:
-            return options
-        return replace(options, budget=replace(options.budget, max_segments=max(1, len(self.paper.segments))))
+        if self.paper is not None:
+            options = replace(options, budget=as_in(self.paper, options.budget, state.follows_paper))
+        return replace(options, budget=options.budget_for(state.field))
 
     def warm_up(self) -> None:
         """Compile the optimiser in the background, before anyone waits for it."""
@@ -60,6 +64,8 @@ class Solver(QObject):
 
     def solve(self, state: State) -> None:
         self._state = state
+        if self._last and (state.method != state.options.method or self._last[0] != _subject(state)):
+            self._last = None
         self._follow()
 
     def resume(self) -> None:
@@ -75,12 +81,16 @@ class Solver(QObject):
         if result is None and paper is not None:
             if held is not None:
                 result = self._join(paper, held, lambda: with_plan(paper, held.segments, paper))
-            elif searching := METHODS[state.options.method].takes_budget:
-                wanted.append(self._search(state, paper))
+            elif state.lacks_beam_model:
                 result = state.start or paper
-                if (brief := answers[wanted[1]].value) is not None:
-                    self._compiled, wanted[1].activity = True, "Optimising"
+            elif searching := METHODS[state.options.method].takes_budget:
+                wanted.append(search := self._search(state, paper))
+                if (brief := answers[search].value) is not None:
+                    self._compiled, search.activity = True, "Optimising"
+                    self._last = _subject(state), brief
                     result = self._join(paper, brief, lambda: _after(paper, brief))
+                elif not (answers[search].pending and self._last):
+                    result = state.start or paper  # but not in a drag, where it would flash between plans
             elif state.options.method != paper.method:
                 wanted.append(
                     Request("Sequencing", jobs.solve, state.field, state.constraints, state.options)
@@ -88,6 +98,8 @@ class Solver(QObject):
                 result = answers[wanted[1]].value
             else:
                 result = paper
+        if result is not None and result is held and MAKERS[result.method].takes_budget:
+            self._last = _subject(state), result
         self._compiled |= not answers[_WARM_UP].pending
         answers.want(
             self._follow, wanted + [_WARM_UP] * (self._warming and not (self._compiled or searching))
@@ -103,16 +115,24 @@ class Solver(QObject):
         self.changed.emit()
 
     def _search(self, state: State, paper: Result) -> Request:
-        key = state.field, state.constraints, self.options, state.start and state.start.segments
+        options, paper = self.options, paper.without_history()
+        key = state.field, state.constraints, options, state.start and state.start.segments
         activity = "Optimising" if self._compiled else "Preparing the optimiser"
-        start = (state.start or paper).without_history()
-        return Request(activity, jobs.optimise, start, self.options, key=key, kind="search")
+        last = self._last[1] if self._last else None
+        starts = [each.without_history() for each in (state.start, last) if each is not None]
+        return Request(activity, jobs.optimise, paper, options, starts, bool(last), key=key, kind="search")
 
     def _join(self, paper: Result, plan: Result, join: Callable[[], Result]) -> Result:
         """Views tell results apart by identity, so the same two parts must give the same object."""
         if self._joined is None or self._joined[0] is not paper or self._joined[1] is not plan:
             self._joined = paper, plan, join()
         return self._joined[2]
+
+
+def _subject(state: State) -> object:
+    """Return what a drag of a limit or of the budget leaves as it is."""
+    options = replace(aimed(state.options, state.field, state.machine), budget=Budget())
+    return state.origin, state.field, options, state.start
 
 
 def _after(paper: Result, brief: Result) -> Result:

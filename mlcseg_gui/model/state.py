@@ -10,12 +10,21 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
-from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.core.options import DOSE, Budget, Options
 from mlcseg_gui.core.resolve import Resolved, resolve
 from mlcseg_gui.core.result import EDITED, Result
 from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
+
+FAIR = frozenset({"max_segments", "max_delivery_time"})  # with both from a plan, a better one costs nothing
+
+
+def as_in(plan: Result, budget: Budget, limits: frozenset[str] = FAIR) -> Budget:
+    """Return the budget with these limits at what the plan takes."""
+    taken = {"max_segments": len(plan.segments), "max_delivery_time": plan.delivery_time}
+    return replace(budget, **{name: max(1, taken[name]) for name in limits})
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +43,15 @@ class State:
 
     `held` is a result to show as it is: stored, edited or picked from a study. An edited plan outlives a
     change of the limits or the painting, and is then judged afresh. `start` is an edited plan for the
-    optimiser to continue from. While `budget_follows_paper`, the optimiser may use as many segments as the
-    paper's plan has, whatever `options` say. `check_plan` makes a plan's own apertures the subject of Check,
-    and `label` is the user's words for its report. `own_machine` is set aside while a lesson sets the limits.
+    optimiser to continue from. The limits named in `follows_paper` are those of the paper's plan, whatever
+    `options` say. `check_plan` makes a plan's own apertures the subject of Check, and `label` is the user's
+    words for its report. `own_machine` is set aside while a lesson sets the limits.
     """
 
     opened_field: Field
     machine: Machine = Machine()  # noqa: RUF009 (it is immutable)
     options: Options = Options()  # noqa: RUF009
-    budget_follows_paper: bool = True
+    follows_paper: frozenset[str] = FAIR
     held: Result | None = None
     start: Result | None = None
     origin: Origin | None = None
@@ -87,6 +96,21 @@ class State:
         return self.held is not None and self.held.method == EDITED
 
     @property
+    def lacks_beam_model(self) -> bool:
+        """Whether the optimiser is to aim at dose, and has no model to compute it with."""
+        options = self.options
+        return METHODS[options.method].takes_budget and options.objective == DOSE and self.phantom is None
+
+    @property
+    def method(self) -> str:
+        """What made the plan on show. A search that has to wait leaves the plan that it starts from."""
+        if self.edited:
+            return EDITED
+        if self.lacks_beam_model and self.held is None:
+            return self.start.method if self.start else "paper"
+        return self.options.method
+
+    @property
     def has_handiwork(self) -> bool:
         """Whether there is something here that opening the file again would not bring back."""
         return self.painted or self.edited or self.start is not None or bool(self.pins or self.label)
@@ -101,15 +125,20 @@ class State:
         return result is not None and result.constraints == self.constraints and result.field == self.field
 
     def with_problem(self, field: Field, machine: Machine) -> State:
-        """Return the state for other values or limits. If they differ, only an edited plan carries over."""
+        """Return the state for other values or limits. If they differ, only an edited plan carries over.
+
+        A plan that was aimed at dose is for one beam model and depth, too.
+        """
         state = replace(self, opened_field=field, machine=machine)
         if (state.field, state.constraints) == (self.field, self.constraints):
-            return state
+            before, after = (each.phantom and each.phantom.kernel for each in (self, state))
+            aimed_elsewhere = self.held is not None and self.held.objective == DOSE and before != after
+            return replace(state, held=None) if aimed_elsewhere else state
         held = self.held if self.edited and state.field.shape == self.field.shape else None
         return replace(state, held=held, start=None)
 
     def with_another_field(self, field: Field, origin: Origin | None = None) -> State:
         """Return the state for a newly opened field: the machine and the method stay."""
         same_plan = origin is not None and origin.source.plan is not None and origin.source.plan is self.plan
-        state = State(field, self.next_machine, self.options, self.budget_follows_paper, origin=origin)
+        state = State(field, self.next_machine, self.options, self.follows_paper, origin=origin)
         return replace(state, check_plan=self.check_plan, label=self.label) if same_plan else state

@@ -72,7 +72,16 @@ class Monkey:
         legal = all(is_legal(each, state.constraints) for each in result.segments)
         assert result.legal == legal and (legal or result.method not in ("paper", "optimized"))
         assert not legal or result.total_change >= (result.lower_bound or 0)
-        assert view.panel.total.text() == f"{stage.step.total_change:,}"
+        figures = {key: cell.text() for key, cell in view.panel.figures.items()}
+        assert figures["total_change"] == f"{stage.step.total_change:,}"
+        assert (
+            view.panel.total.text()
+            == figures["dose_error" if "DOSE" in view.panel.title.text() else "total_change"]
+        )
+        if self.window.view_name == "Dose":
+            dose = self.window.view()
+            if dose.follower.current and not dose.follower.beam:
+                assert dose.panel.figures["dose_error"].text() in (figures["dose_error"], "–")
         if stage.is_last:
             assert legal == ("Not legal" not in view.panel.warning.text())
             assert legal or "optimal" not in view.panel.verdict.text()
@@ -183,7 +192,7 @@ class Monkey:
         if (front := self._front()) is not self.window:
             front.close()
         else:
-            places = ("Inspect", "Explore", "Explore", "Check", "Check", "Edit by hand", "Lessons")
+            places = ("Inspect", "Explore", "Explore", "Check", "Check", "Dose", "Edit by hand", "Lessons")
             driver.choose(self.window, self.random.choice(places))
 
     def _open(self):

@@ -83,7 +83,7 @@ def test_a_broken_rule_lights_up_while_the_leaf_is_held(window):
         view.panel.verdict.text().startswith("Edited plan")
         and str(paper.lower_bound) in view.panel.verdict.text()
     )
-    assert view.panel.figures["Paper's method"].text() == str(paper.total_change)
+    assert view.panel.papers["total_change"].text() == str(paper.total_change)
     assert view.steps.chips[7].text() == "8 Edited"
     key(window, "Ctrl+Z")
     assert document.result == paper

@@ -82,7 +82,7 @@ def test_the_bixel_size_is_asked_for_once_and_kept_in_the_machine(window, tmp_pa
     assert (machine.leaf_mm, machine.bixel_mm) == (10, 5) and shown_matrix(window) == MATRIX
     np.save(tmp_path / "other.npy", np.ones((3, 3)))
     drop(window, tmp_path / "other.npy")
-    assert not dialog.isVisible() and "3 × 3 bixels of 10 × 5 mm\n" in window.sidebar.field.facts.text()
+    assert not dialog.isVisible() and "3 × 3 bixels of 10 × 5 mm," in window.sidebar.field.facts.text()
 
 
 def test_bad_files_are_named_and_the_field_stays(window, tmp_path):

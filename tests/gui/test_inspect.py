@@ -34,7 +34,7 @@ def assert_shows(window, expected):
     view = window.inspect
     assert window.document.result == expected
     assert view.panel.total.text() == f"{expected.total_change:,}"
-    assert view.panel.figures["Segments"].text() == str(len(expected.segments))
+    assert view.panel.figures["segments"].text() == str(len(expected.segments))
     assert view.filmstrip.model().rowCount() == len(expected.segments)
     assert [chip.figure for chip in view.steps.chips[:7]] == [
         f"{s.total_change:,}" for s in expected.steps[:7]
@@ -50,7 +50,7 @@ def test_the_window_opens_on_a_segmented_sample(window):
         f"{expected.total_change}; no legal plan is below {expected.lower_bound}."
     )
     assert window.inspect.maps.delivered.heatmap.subtitle == f"all {len(expected.segments)} segments"
-    assert window.sidebar.constraints.preset.currentText() == "442"
+    assert window.sidebar.constraints.preset.currentText() == "28 × 28 mm, gap 14 mm (442)"
 
 
 def test_each_slider_changes_the_result_and_shows_its_rule_while_held(window):
@@ -244,6 +244,6 @@ def test_a_classic_method_is_exact_and_its_violations_are_counted_and_drawn(wind
         view.panel.warning.text()
         == f"Not legal: {expected.illegal_segments} of {len(expected.segments)} segments."
     )
-    assert view.panel.figures["Paper's method"].text() == str(segment(BREAST).total_change)
+    assert view.panel.papers["total_change"].text() == str(segment(BREAST).total_change)
     assert bool(view.aperture.scene.faults) == (not is_legal(expected.segments[0], expected.constraints))
     assert [chip.text() for chip in view.steps.chips if chip.isVisible()] == ["1 Sequence"]

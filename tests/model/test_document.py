@@ -1,22 +1,30 @@
 """The model without a window, with its jobs run in line."""
 
+import json
 import random
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from mlcseg_gui import segment
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.constraints import Constraints, parse_setting
+from mlcseg_gui.core.dose.built_in import built_in_models
 from mlcseg_gui.core.machine import LIMITS, NO_LIMIT, PAPER_MACHINE, Machine
+from mlcseg_gui.core.optimize import pipeline
+from mlcseg_gui.core.options import DOSE, OBJECTIVES, Budget, Options
 from mlcseg_gui.core.resolve import Overrides, in_mm
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.machines import IN_FORCE
+from mlcseg_gui.model import jobs
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.launch import Launch
 from mlcseg_gui.model.machine_keeper import MachineKeeper
+from mlcseg_gui.model.state import FAIR
 from mlcseg_gui.model.storage import Storage
 from mlcseg_gui.model.study.choices import Choices
 from mlcseg_gui.model.study.explorer import Explorer
@@ -45,6 +53,11 @@ class Model:
     def choose(self, setting):
         self.document.set_constraints(replace(self.state.constraints, **parse_setting(setting)))
 
+    def limit(self, key, value):
+        options = self.state.options
+        options = replace(options, budget=replace(options.budget, **{key: value}))
+        self.document.set_options(options, self.state.follows_paper - {key})
+
     @property
     def state(self):
         self.document.activity.work_inline()
@@ -57,11 +70,22 @@ class Model:
         figures = [
             (check.verdict, [check.value(key) for key in MEASURES], check.faults.tolist()) for check in checks
         ]
-        return state.machine, state.field, state.constraints, checker.side, checker.result.verdict, figures
+        search = self.document.solver.options, state.follows_paper, self.document.result
+        return (
+            state.machine,
+            state.field,
+            state.constraints,
+            checker.side,
+            checker.result.verdict,
+            figures,
+            search,
+        )
 
 
 @pytest.fixture
-def model(qapp):
+def model(qapp, monkeypatch):
+    monkeypatch.setattr(pipeline, "improve", partial(pipeline.improve, effort=0.004))
+    monkeypatch.setattr(jobs, "DRAG_EFFORT", 0.001)
     return Model()
 
 
@@ -101,15 +125,34 @@ def test_the_limits_shown_are_those_used_and_reopening_changes_no_figure(model, 
         ),
         lambda: model.checker.set_tolerance("max_change_percent", pick([None, 5, 50])),
         lambda: model.checker.choose_side(pick(["plan", "ours"])),
-        lambda: document.set_method(pick(["paper", "xia"])),
+        *[lambda: document.set_method(pick(["paper", "xia", "optimized", "optimized"]))] * 2,
+        lambda: document.set_aim(pick(OBJECTIVES)),
+        lambda: document.set_beam(pick([None, *built_in_models()]), pick([None, 10.0])),
+        lambda: model.limit(pick(sorted(FAIR)), pick([None, 1, 3, 9])),
+        lambda: document.set_options(replace(model.state.options, seed=whole(0, 2)), FAIR),
+        lambda: model.state.edited and document.optimise_from_edits(),
         lambda: document.paint([(0, 0)], whole(0, 5)),
         lambda: document.edit_plan("edit", [Segment(0, ((0, whole(0, 2)),))]),
     ]
     model.open("wedge")
+    if seed % 2:
+        document.set_method("optimized")
+        document.set_aim(OBJECTIVES[seed // 2 % 2])
     for _ in range(25):
         pick(actions)()
         state, result = model.state, document.result
         assert (result.field, result.constraints) == (state.field, state.constraints)
+        assert result.method == state.method
+        if result.method == "optimized":
+            options, paper = document.solver.options, document.solver.paper
+            assert (result.budget, result.objective) == (options.budget, options.objective)
+            assert result.legal and result.budget.allows(result.segments)
+            if state.follows_paper == FAIR:
+                assert len(result.segments) <= max(1, len(paper.segments))
+                assert result.delivery_time <= max(1, paper.delivery_time)
+                aim = "dose_error" if result.objective == DOSE else "total_change"
+                ours, papers = (Evaluation(each, state.machine).value(aim) or 0 for each in (result, paper))
+                assert ours <= papers + 1e-9
         shown = state.resolved.completed()
         assert model.checker.evaluation("ours").limits == replace(shown, slack_mm=0)
         assert all(
@@ -127,6 +170,55 @@ def test_the_limits_shown_are_those_used_and_reopening_changes_no_figure(model, 
             later.open(saved)
             assert later.record == model.record
     assert not model.problems
+
+
+def test_a_drag_goes_on_from_the_last_plan_and_undo_finds_each_plan_again(model, monkeypatch):
+    document = model.document
+    model.open("breast")
+    document.set_method("optimized")
+    model.limit("max_segments", 3)
+    assert len(model.state.follows_paper) == 1
+    first, paper = document.result, document.solver.paper
+    monkeypatch.setattr(pipeline, "improve", partial(pipeline.improve, effort=1e-9))
+    monkeypatch.setattr(jobs, "DRAG_EFFORT", 1e-9)
+    monkeypatch.setattr(pipeline.paper_method, "run", lambda *_: pytest.fail("the paper's method ran again"))
+    model.limit("max_segments", 4)
+    assert document.result is None and document.solver.result is first  # not current, and not the paper's
+    assert model.state and document.result.total_change <= first.total_change
+    assert first.total_change < pipeline.improve(paper, document.solver.options).total_change
+    document.undo_stack.undo()
+    assert document.result == first and not document.activity.running
+
+
+def test_a_reopened_plan_aimed_at_dose_gives_way_to_another_beam_model(model, tmp_path):
+    document = model.document
+    model.open("wedge")
+    document.set_method("optimized")
+    document.set_aim(DOSE)
+    saved = tmp_path / "dose.mlcseg"
+    assert model.state and model.storage.save(saved)
+    held = model.open(saved).held
+    document.set_tolerances(model.state.machine.tolerances)
+    assert document.result is held and held.objective == DOSE
+    document.set_beam(built_in_models()[-1], None)
+    assert document.result is not held and document.solver.optimising
+    document.undo_stack.undo()
+    assert document.result is held
+
+
+@pytest.mark.parametrize("time", [None, 7])
+def test_a_workspace_from_before_the_fair_budget_keeps_its_delivery_time(model, tmp_path, time):
+    model.open("wedge")
+    model.document.set_options(Options("optimized", Budget(None, time)), frozenset({"max_segments"}))
+    saved = tmp_path / "old.mlcseg"
+    assert model.state and model.storage.save(saved)
+    result, stored = model.document.result, json.loads(saved.read_text())
+    del stored["view"]["time_follows_paper"]
+    saved.write_text(json.dumps(stored | {"version": 1}))
+    later = Model()
+    later.open(saved)
+    assert later.document.result == result
+    assert later.document.solver.options.budget == Budget(len(later.document.solver.paper.segments), time)
 
 
 def test_a_check_that_fails_still_fails_when_reopened_and_holds_no_identity(model, plan_file, tmp_path):

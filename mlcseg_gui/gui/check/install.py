@@ -27,7 +27,7 @@ def install(window: MainWindow) -> None:
     action = menus.add(menus.edit, "&Machine and limits in mm…", tip, check.ask_limits)
     menus.edit.insertAction(menus.actions["Edit by hand"], action)
     box, ruler = window.sidebar.constraints, tool_button("ruler", name, tip, check.ask_limits)
-    box.head.insertWidget(box.head.indexOf(box.preset), ruler)
+    box.head.addWidget(ruler)
     window.setTabOrder(box.preset, ruler)  # first beside the preset, and then before it
     window.setTabOrder(ruler, box.preset)
 

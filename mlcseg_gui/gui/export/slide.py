@@ -9,6 +9,7 @@ from PySide6.QtCore import QBuffer, QIODevice, QRectF, QSize
 from PySide6.QtGui import QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.version import __version__
 from mlcseg_gui.core.words import count, percent
 from mlcseg_gui.gui.export.banner import SlideHead
@@ -89,6 +90,8 @@ def _change(stage: Stage) -> str:
     bound = (
         ", which is optimal" if result.optimal else f"; no legal plan is below {result.lower_bound or 0:,}"
     )
+    if result.objective == DOSE:
+        bound = "; the plan aims at dose instead"
     return f"Total change {change:,}{share}{bound * bounded}"
 
 

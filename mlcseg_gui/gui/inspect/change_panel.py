@@ -1,68 +1,59 @@
-"""The figures of the chosen step, what is proved about the plan, and what the step did."""
+"""The figures of the chosen step beside the paper's, what is proved, and what the step did."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.methods import MAKERS
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.result import EDITED, PAPER_STEPS
-from mlcseg_gui.core.words import count, signed
+from mlcseg_gui.core.words import NO_VALUE, count, signed
 from mlcseg_gui.gui.inspect.event_list import EventList
 from mlcseg_gui.gui.inspect.step_chart import StepChart
-from mlcseg_gui.gui.widgets.controls import (
-    button,
-    column,
-    heading,
-    holder,
-    label,
-    row,
-    say,
-    scrolled,
-    tooltip,
-)
+from mlcseg_gui.gui.widgets.controls import button, column, heading, label, row, say, scrolled, tooltip
 from mlcseg_gui.gui.wording import bound_caveat, bound_sentence, step_text
 from mlcseg_gui.model.document import Document
-from mlcseg_gui.model.dose.error import DoseError
+from mlcseg_gui.model.dose.error import DoseErrors
 from mlcseg_gui.model.stage import Stage
 
-SHOWN = ("underdose", "overdose", "segments", "delivery_time")
-PAPERS = "Paper's method"
-FIGURES = {MEASURES[key].label: MEASURES[key].tip for key in SHOWN} | {
-    PAPERS: "The total change of the paper's method under the same constraints"
-}
+SHOWN = ("total_change", "dose_error", "segments", "delivery_time", "underdose", "overdose")
 
 
 class ChangePanel(QFrame):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._selection = document, document.selection
+        errors = self._errors = DoseErrors.of(document)
         self.setProperty("role", "card")
         self.title = heading("Total change")
         self.total, self.relative = label(size=2.1, bold=True), label(role="muted")
-        self.total.setToolTip(tooltip("The sum over all bixels of |desired − delivered|"))
         self.relative.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.verdict, self.caveat = label(wrap=True, size=0.92), label(role="muted", wrap=True, size=0.85)
         self.warning = label(role="danger", wrap=True, size=0.92)
         self.resume = button("Run again", "Start the stopped work again", document.solver.resume)
-        self._dose_error = DoseError(document)
-        self.dose, self.phantom = label(size=1.15, bold=True), label(role="muted", wrap=True, size=0.85)
+        self.phantom = label(role="muted", wrap=True, size=0.85)
         self.phantom.setMinimumWidth(1)
-        dose = holder(column(row(label("Dose error"), None, self.dose), self.phantom, gap=0))
-        dose.setToolTip(tooltip(MEASURES["dose_error"].tip))
-        self.names = {name: label(name, "muted") for name in FIGURES}
-        self.figures = {name: label() for name in FIGURES}
+        self.heads = label("Paper", "muted", size=0.85), label(role="muted", size=0.85)
+        self.papers, self.figures = ({key: label() for key in SHOWN} for _ in self.heads)
+        self.names = {key: label(MEASURES[key].label, "muted") for key in SHOWN}
+        self.dose = self.figures["dose_error"]
         grid = QGridLayout()
         grid.setVerticalSpacing(1)
-        for place, (name, tip) in enumerate(FIGURES.items()):
-            self.names[name].setToolTip(tooltip(tip))
-            grid.addWidget(self.names[name], place, 0)
-            grid.addWidget(self.figures[name], place, 1, Qt.AlignmentFlag.AlignRight)
-        self.chart = StepChart(self._selection)
+        grid.setHorizontalSpacing(8)
+        grid.setColumnStretch(0, 1)
+        for place, (key, name) in enumerate(self.names.items(), 1):
+            name.setToolTip(tooltip(MEASURES[key].tip))
+            grid.addWidget(name, place, 0)
+        for side, (head, cells) in enumerate(zip(self.heads, (self.papers, self.figures), strict=True), 1):
+            for place, cell in enumerate([head, *cells.values()]):
+                grid.addWidget(cell, place, side, Qt.AlignmentFlag.AlignRight)
+        self.chart = StepChart(self._selection, errors)
         self.step_title, self.purpose = heading(""), label(wrap=True, size=0.92)
         self.summary = label(role="muted", wrap=True, size=0.92)
-        self.events = EventList(self._selection)
+        self.events = EventList(self._selection, errors)
         self.events.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         figures = (
             self.title,
@@ -71,30 +62,24 @@ class ChangePanel(QFrame):
             self.caveat,
             self.warning,
             self.resume,
-            dose,
+            2,
+            grid,
+            self.phantom,
         )
         step = self.step_title, self.purpose, self.summary, (self.events, 3)
-        self.setLayout(
-            column(scrolled(column(*figures, 2, grid, 2, (self.chart, 2), 4, *step, gap=3, margin=10)))
-        )
+        self.setLayout(column(scrolled(column(*figures, 2, (self.chart, 2), 4, *step, gap=3, margin=10))))
         self.setMinimumWidth(14 * self.fontMetrics().height())
         self.setMaximumWidth(22 * self.fontMetrics().height())
-        self._selection.stage_changed.connect(self._show)
-        document.solver.changed.connect(self._show)
-        self._dose_error.changed.connect(self._show_dose)
+        errors.changed.connect(self._show)
         self._show()
-        self._show_dose()
-
-    def _show_dose(self) -> None:
-        phantom = self._document.state.phantom
-        self.dose.setText(self._dose_error.text)
-        self.phantom.setText(f"In water: {phantom.title}" if phantom else "Choose a beam model to see it.")
 
     def _show(self) -> None:
         stage, solver = self._selection.stage, self._document.solver
         self.resume.setVisible(solver.stopped)
+        phantom = self._document.state.phantom
+        self.phantom.setText(f"In water: {phantom.title}" if phantom else "Dose needs a beam model.")
         if stage is None:
-            for widget in (self.total, *self.figures.values()):
+            for widget in (self.total, *self.figures.values(), *self.papers.values()):
                 widget.setText("–")
             for widget in (
                 self.relative,
@@ -116,28 +101,44 @@ class ChangePanel(QFrame):
             self._show_step(stage)
 
     def _show_figures(self, stage: Stage) -> None:
-        evaluation, paper = stage.evaluation, self._document.solver.paper
-        self.title.setText("TOTAL CHANGE" if stage.is_last else f"TOTAL CHANGE AFTER STEP {stage.index + 1}")
-        self.total.setText(evaluation.text("total_change"))
-        say(
-            self.relative,
-            f"{evaluation.text('relative_change')}\nof the field" if stage.field.total else "",
-        )
-        for key in SHOWN:
-            self.figures[MEASURES[key].label].setText(evaluation.text(key))
-        self.figures[PAPERS].setText(MEASURES["total_change"].text(paper.total_change if paper else None))
-        for widgets in (self.names, self.figures):
-            widgets[PAPERS].setVisible(stage.result.method != "paper")
+        evaluation, errors, method = stage.evaluation, self._errors, stage.result.method
+        ours = {key: evaluation.text(key) for key in SHOWN if key != "dose_error"}
+        ours["dose_error"] = errors.text(errors.of_stage)
+        aim = MEASURES["dose_error" if errors.aimed else "total_change"]
+        self.title.setText(f"{aim.label}{f' after step {stage.index + 1}' * (not stage.is_last)}".upper())
+        self.total.setText(ours[aim.key])
+        self.total.setToolTip(tooltip(aim.tip))
+        shared = stage.field.total and not errors.aimed
+        say(self.relative, f"{evaluation.text('relative_change')}\nof the field" if shared else "")
+        for key, text in ours.items():
+            self.figures[key].setText(text)
+        self.heads[1].setText(MAKERS[method].short if stage.is_last else f"Step {stage.index + 1}")
+        for cell in (
+            *self.heads,
+            *self.papers.values(),
+            self.names["total_change"],
+            self.figures["total_change"],
+        ):
+            cell.setVisible(method != "paper")
+        if method != "paper":
+            paper = Evaluation(errors.paper) if errors.paper else None
+            for key, cell in self.papers.items():
+                if key == "dose_error":
+                    cell.setText(errors.text(errors.of_paper))
+                else:
+                    cell.setText(paper.text(key) if paper else NO_VALUE)
 
     def _show_verdict(self, stage: Stage) -> None:
         result, solver = stage.result, self._document.solver
         sentence = bound_sentence(result)
-        if sentence and not stage.is_last:
+        if result.objective == DOSE:
+            sentence = "Aimed at dose, so the total change may rise. A better plan may exist"
+        elif sentence and not stage.is_last:
             sentence = f"No legal plan is below {result.lower_bound:,}"
         elif result.method == EDITED:
             sentence = f"Edited plan: {sentence or result.total_change}"
         say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal and stage.is_last else "")
-        caveat = bound_caveat(result)
+        caveat = bound_caveat(result) * (result.objective != DOSE)
         if (
             MAKERS[result.method].takes_budget
             and result.bound_kind == "rows"
@@ -153,7 +154,7 @@ class ChangePanel(QFrame):
         )
         if broken := stage.illegal_segments:
             warnings.append(f"Not legal: {broken:,} of {count(len(stage.segments), 'segment')}.")
-        if stage.is_last and result.total_change > result.field.total:
+        if stage.is_last and result.objective != DOSE and result.total_change > result.field.total:
             warnings.append(f"Worse than delivering nothing, which gives {result.field.total:,}.")
         say(self.warning, " ".join(warnings))
 
@@ -164,8 +165,11 @@ class ChangePanel(QFrame):
         effect = stage.step.total_change - (
             stage.result.steps[stage.index - 1].total_change if stage.index else 0
         )
-        if events:
-            say(self.summary, f"{count(len(events), 'event')}, in all {signed(effect)}:")
+        if self._errors.events:
+            say(self.summary, "The dose error after each event:")
+        elif events:
+            of_what = " in total change" * self._errors.aimed
+            say(self.summary, f"{count(len(events), 'event')}, in all {signed(effect)}{of_what}:")
         elif effect or stage.step.name not in PAPER_STEPS or stage.before is None:
             say(self.summary, f"Effect on total change: {signed(effect)}")
         else:

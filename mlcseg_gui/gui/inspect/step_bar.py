@@ -1,4 +1,4 @@
-"""The row of steps, each with the total change after it."""
+"""The row of steps, each with the total change after it, or the dose error if that is the aim."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import describe, row
 from mlcseg_gui.gui.wording import step_text
 from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.dose.error import DoseErrors
 
 MOST_STEPS = len(PAPER_STEPS) + 2  # optimisation and editing
 
@@ -81,14 +82,13 @@ class StepChip(QAbstractButton):
 class StepBar(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._errors = document, DoseErrors.of(document)
         self.chips = [StepChip() for _ in range(MOST_STEPS)]
         self._slack = QWidget()  # keeps a classic method's one step from filling the bar
         self.setLayout(row(*((chip, 1) for chip in self.chips), (self._slack, 6), gap=4))
         for number, chip in enumerate(self.chips, 1):
             chip.clicked.connect(lambda _=False, number=number: self.choose(number))
-        document.selection.stage_changed.connect(self._show)
-        document.solver.changed.connect(self._show)
+        self._errors.changed.connect(self._show)
         self._show()
 
     def choose(self, number: int) -> None:
@@ -109,10 +109,14 @@ class StepBar(QWidget):
         steps = [(name, "…") for name in PAPER_STEPS]
         if stage is not None:
             steps = [(step.name, f"{step.total_change:,}") for step in stage.result.steps]
+        if self._errors.aimed:
+            errors = map(self._errors.text, self._errors.steps)
+            steps = [(name, error) for (name, _), error in zip(steps, errors, strict=True)]
         known = len(steps)
         self._slack.setVisible(known < len(PAPER_STEPS))
         if steps[-1][0] == PAPER_STEPS[-1]:
-            steps.append((OPTIMIZE_STEP, "working…" if solver.optimising else "try it"))
+            idle = "needs a model" if self._document.state.lacks_beam_model else "try it"
+            steps.append((OPTIMIZE_STEP, "working…" if solver.optimising else idle))
         for index, chip in enumerate(self.chips):
             chip.setVisible(index < len(steps))
             if index < len(steps):

@@ -1,4 +1,4 @@
-"""Total change after each step, with the lower bound."""
+"""Total change after each step, with the lower bound; or the dose error if that is the aim."""
 
 from __future__ import annotations
 
@@ -6,16 +6,18 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.chart import Chart
+from mlcseg_gui.model.dose.error import DoseErrors
 from mlcseg_gui.model.selection import Selection
 
 
 class StepChart(Chart):
-    def __init__(self, selection: Selection) -> None:
-        tip = "Total change after each step; click a bar to go there. No legal plan is below the dashed line."
-        super().__init__("Total change by step", tip)
-        self._selection = selection
+    def __init__(self, selection: Selection, errors: DoseErrors) -> None:
+        tip = "The figure after each step; click a bar to go there. No legal plan is below a dashed line."
+        super().__init__("Total change or dose error by step", tip)
+        self._selection, self._errors = selection, errors
         self.bars = pg.BarGraphItem(x=[1], height=[0], width=0.7, pen=pg.mkPen(None))
         self.bound = pg.InfiniteLine(angle=0)
         self.addItem(self.bars)
@@ -23,7 +25,7 @@ class StepChart(Chart):
         self.setMinimumHeight(5 * self.fontMetrics().height())
         self.setMaximumHeight(11 * self.fontMetrics().height())
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
-        selection.stage_changed.connect(self._show)
+        errors.changed.connect(self._show)
         appearance.changed.connect(self._show)
         self._show()
 
@@ -37,13 +39,20 @@ class StepChart(Chart):
     def _show(self) -> None:
         stage, theme = self._selection.stage, appearance.theme
         self.bars.setVisible(stage is not None)
-        self.bound.setVisible(stage is not None and stage.result.lower_bound is not None)
+        bounded = (
+            stage is not None and stage.result.lower_bound is not None and stage.result.objective != DOSE
+        )
+        self.bound.setVisible(bounded)
         if stage is None:
             for side in ("left", "bottom"):
                 self.getAxis(side).setTicks([[]])
             return
-        changes, bound = [step.total_change for step in stage.result.steps], stage.result.lower_bound or 0
-        numbers, top = list(range(1, len(changes) + 1)), max(1, bound, *changes)
+        errors, bound = self._errors, (stage.result.lower_bound or 0) * bounded
+        changes: list[float] = [step.total_change for step in stage.result.steps]
+        if errors.aimed:
+            changes = [error or 0 for error in errors.steps]
+        written = errors.text if errors.aimed else "{:,}".format
+        numbers, top = list(range(1, len(changes) + 1)), max(bound, *changes) or 1
         brushes = [theme.accent if number == stage.index + 1 else theme.faint for number in numbers]
         self.bars.setOpts(x=numbers, height=changes, brushes=brushes)
         self.bound.setPos(bound)
@@ -52,7 +61,7 @@ class StepChart(Chart):
         marks = [bound] * bool(bound) + [
             value for value in (0, top) if not bound or abs(value - bound) > 0.2 * top
         ]
-        self.getAxis("left").setTicks([[(value, f"{value:,}") for value in marks]])
-        self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(f"{top:,}") + 8)
+        self.getAxis("left").setTicks([[(value, written(value)) for value in marks]])
+        self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(written(top)) + 8)
         self.getAxis("bottom").setTicks([[(number, str(number)) for number in numbers]])
         self.getViewBox().prepareForPaint()  # left to the paint itself, this would cause a second one

@@ -5,7 +5,8 @@ from __future__ import annotations
 from PySide6.QtWidgets import QWidget
 
 from mlcseg_gui.gui.widgets.beam_chooser import BeamChooser
-from mlcseg_gui.gui.widgets.controls import column, heading, label, say
+from mlcseg_gui.gui.widgets.controls import column, heading
+from mlcseg_gui.gui.widgets.note import Note
 from mlcseg_gui.model.document import Document
 
 
@@ -13,9 +14,8 @@ class BeamBox(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.chooser, self.remark = BeamChooser(), label(wrap=True, size=0.85)
-        self.remark.setMinimumWidth(1)
-        self.setLayout(column(heading("Dose in a water phantom"), self.chooser, self.remark, gap=3))
+        self.chooser, self.remark = BeamChooser(), Note("Why this beam model")
+        self.setLayout(column(heading("Dose in a water phantom"), self.chooser, self.remark, gap=2))
         self.chooser.chose.connect(lambda: document.set_beam(self.chooser.model, self.chooser.depth_mm))
         self.chooser.failed.connect(document.activity.problem)
         document.changed.connect(self._show)
@@ -25,6 +25,6 @@ class BeamBox(QWidget):
         state = self._document.state
         self.chooser.show_machine(state.machine, state.field)
         if phantom := state.phantom:
-            say(self.remark, phantom.shortfall or phantom.assumed, "danger" if phantom.shortfall else "muted")
+            self.remark.say(phantom.shortfall or phantom.assumed, urgent=bool(phantom.shortfall))
         else:
-            say(self.remark, "The file names no radiation." * self._document.opened, "muted")
+            self.remark.say("The file names no radiation." * self._document.opened)

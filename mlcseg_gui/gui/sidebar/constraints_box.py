@@ -10,26 +10,29 @@ from PySide6.QtWidgets import QWidget
 
 from mlcseg_gui.core.constraints import PAPER_SETTINGS, PARAMETERS, Constraints, parse_setting
 from mlcseg_gui.core.machine import LIMITS, NO_LIMIT
+from mlcseg_gui.core.resolve import in_mm
 from mlcseg_gui.core.words import millimetres
-from mlcseg_gui.gui.theme import appearance, paint_icon
+from mlcseg_gui.gui.theme import appearance, paint_icon, scaled_font
 from mlcseg_gui.gui.widgets.controls import (
     Slider,
     column,
     combo_box,
+    compact_height,
     heading,
     label,
     quietly,
     row,
-    say,
     spin_box,
     tooltip,
 )
+from mlcseg_gui.gui.widgets.note import Note
 from mlcseg_gui.model.document import Document
 
 REACH = (
     " For a plain matrix we assume that a leaf crosses three quarters of it, as the paper's leaves cross "
     "three quarters of their collimator. For a plan's beam we assume no limit."
 )
+SIZES = "g1", "f", "g2"
 TEXTS = {
     "b_l": ("Left leaf reach", "(i) No opening may start to the right of column b_l." + REACH),
     "b_r": ("Right leaf reach", "(ii) No opening may end to the left of column b_r." + REACH),
@@ -49,18 +52,15 @@ class ConstraintsBox(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        tip = "The paper's twelve settings. The three digits are f, g1 and g2."
+        tip = "The least width × height and gap at the paper's twelve settings, whose digits are f, g1, g2."
         self.preset = combo_box("Preset", tip, ((setting, setting) for setting in PAPER_SETTINGS))
-        self.preset.setPlaceholderText("custom")
+        self.preset.setFont(scaled_font(self.font(), 0.92))
         self.preset.activated.connect(self._choose_preset)
         self.sliders = {parameter: ParameterSlider(document, parameter) for parameter in PARAMETERS}
-        self.head = row(heading("Machine"), None, self.preset)
-        self.machine, self.remark = label(wrap=True, size=0.92, bold=True), label(wrap=True, size=0.85)
-        for words in (self.machine, self.remark):
-            words.setMinimumWidth(1)
-        self.setLayout(
-            column(column(self.head, self.machine, gap=0), *self.sliders.values(), self.remark, gap=6)
-        )
+        self.machine, self.remark = label(wrap=True, size=0.92, bold=True), Note("Notes on the limits")
+        self.machine.setMinimumWidth(1)
+        self.head = row(heading("Machine"), (self.machine, 1))
+        self.setLayout(column(self.head, self.preset, *self.sliders.values(), self.remark, gap=3))
         document.changed.connect(self._show)
         self._show()
 
@@ -71,30 +71,27 @@ class ConstraintsBox(QWidget):
     def _show(self) -> None:
         state, items = self._document.state, self.preset.model()
         assert isinstance(items, QStandardItemModel)
+        in_force = state.resolved.completed()  # as beside the sliders, and maybe less than whole bixels
+        sizes = _sizes(*(getattr(in_force, LIMITS[name]) for name in SIZES))
+        self.preset.setPlaceholderText(sizes)
         for index, setting in enumerate(PAPER_SETTINGS):
             values = parse_setting(setting)
+            own = _sizes(*(in_mm(name, values[name], state.field) for name in SIZES))
+            items.item(index).setText(f"{sizes if setting == state.constraints.setting else own} ({setting})")
             items.item(index).setEnabled(
                 values["f"] <= state.field.shape[0] and values["g1"] <= state.field.shape[1]
             )
         machine, shortfall = state.machine, state.resolved.shortfall
         self.machine.setText(machine.title)
-        assumed = [
-            words
-            for words, applies in (
-                (
-                    "the reach, three quarters of the matrix",
-                    not state.field.from_plan and None in (machine.left_reach_mm, machine.right_reach_mm),
-                ),
-                (f"the sizes of setting {state.constraints.setting}", not machine.has_sizes),
-            )
-            if applies
-        ]
-        say(
-            self.remark,
-            shortfall or f"Assumed: {', and '.join(assumed)}." * bool(assumed),
-            "danger" if shortfall else "muted",
-        )
+        reach = not state.field.from_plan and None in (machine.left_reach_mm, machine.right_reach_mm)
+        assumed = " and ".join(["the sizes"] * (not machine.has_sizes) + ["the reach"] * reach)
+        how = " A leaf crosses three quarters of the matrix." * reach
+        self.remark.say(shortfall or (assumed and f"Assumed: {assumed}.{how}"), urgent=bool(shortfall))
         self.preset.setCurrentIndex(self.preset.findData(state.constraints.setting))
+
+
+def _sizes(width_mm: float, height_mm: float, gap_mm: float) -> str:
+    return f"{millimetres(width_mm)} × {millimetres(height_mm)} mm, gap {millimetres(gap_mm)} mm"
 
 
 class ParameterSlider(QWidget):
@@ -106,7 +103,7 @@ class ParameterSlider(QWidget):
         name, tip = f"{TEXTS[parameter][0]} {parameter}", TEXTS[parameter][1]
         self.setToolTip(tooltip(tip))
         self.slider, self.spin = Slider(name, tip), spin_box(f"{name}, in bixels", tip, 1, 1)
-        self.spin.setFixedWidth(self.fontMetrics().horizontalAdvance("000") + 26)
+        self.spin.setFixedSize(self.fontMetrics().horizontalAdvance("000") + 26, compact_height(self))
         self.millimetres = label(role="muted", size=0.88)
         self.millimetres.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         controls = column(

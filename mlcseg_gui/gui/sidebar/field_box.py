@@ -12,6 +12,7 @@ from mlcseg_gui.core.resolve import leaf_remark
 from mlcseg_gui.files.source import Source
 from mlcseg_gui.gui.shell.file_actions import FileActions
 from mlcseg_gui.gui.widgets.controls import column, combo_box, heading, label, row, say, tool_button, tooltip
+from mlcseg_gui.gui.widgets.note import Note
 from mlcseg_gui.gui.wording import field_facts, field_notes
 from mlcseg_gui.model.document import Document
 
@@ -24,11 +25,8 @@ class FieldBox(QWidget):
         self._document, self._files = document, files
         self._listed: Source | None = None
         self.name = label(size=1.15, bold=True, wrap=True)
-        self.facts, self.notes = (
-            label(role="muted", wrap=True, size=0.92),
-            label(role="muted", wrap=True, size=0.85),
-        )
-        for words in (self.name, self.facts, self.notes):
+        self.facts, self.notes = label(role="muted", wrap=True, size=0.85), Note("Notes on the field")
+        for words in (self.name, self.facts):
             words.setMinimumWidth(1)  # or one long word would widen the sidebar
         self.sampling = tool_button(
             "sampling", "Levels and bixel size", "Change the levels and the bixel size", files.resample
@@ -51,11 +49,9 @@ class FieldBox(QWidget):
         name = field.name + " (painted)" * state.painted if self._document.opened else "Opening…"
         self.name.setText(self._fitted(name, self.name))
         self.name.setToolTip(tooltip(field.name))
-        say(self.facts, field_facts(field, state.machine) if self._document.opened else "")
-        say(
-            self.notes,
-            self._fitted(f"{field_notes(field)} {leaf_remark(state.machine, field)}".strip(), self.notes),
-        )
+        say(self.facts, field_facts(field, state.machine).replace("\n", ", ") * self._document.opened)
+        notes = f"{leaf_remark(state.machine, field)} {field_notes(field)}".strip()
+        self.notes.say(self._fitted(notes, self.notes.words))
         for control in (self.entries, self.previous, self.next):
             control.setVisible(origin is not None and len(origin.source.entries) > 1)
         if origin is not None:

@@ -19,9 +19,9 @@ class Sidebar(QFrame):
         self.setProperty("role", "card")
         self.field = FieldBox(document, files)
         self.constraints = ConstraintsBox(document)
-        self.method = MethodBox(document)
         self.beam = BeamBox(document)
+        self.method = MethodBox(document, self.beam.chooser.models.showPopup)
         boxes = self.field, self.constraints, self.beam, self.method
-        self.area = scrolled(column(*boxes, None, gap=12, margin=10))
+        self.area = scrolled(column(*boxes, None, gap=9, margin=8))
         self.setLayout(column(self.area))
         self.setFixedWidth(max(self.fontMetrics().horizontalAdvance("Minimum opening g1 −000 mm") + 62, 240))

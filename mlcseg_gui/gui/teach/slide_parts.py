@@ -9,13 +9,14 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.core.methods import MAKERS
-from mlcseg_gui.core.result import EDITED
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.inspect.maps import Maps
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import appearance, scaled_font
 from mlcseg_gui.gui.wording import step_text
 from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.dose.error import DoseErrors
 
 KEYS = {
     "Space": "play",
@@ -47,12 +48,12 @@ class Scoreboard(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.total = ""
+        self._errors = DoseErrors.of(document)
+        self.title = self.total = ""
         self.lines: list[tuple[str, str]] = []  # with the theme's name for the colour
         self.setAccessibleName("Total change")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        for signal in (document.selection.stage_changed, document.solver.changed):
-            signal.connect(self._show)
+        self._errors.changed.connect(self._show)
         self._show()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -60,7 +61,7 @@ class Scoreboard(QWidget):
         with QPainter(self) as painter:
             line = min(painter.fontMetrics().height(), self.height() / (3.5 + len(self.lines)))
             box = QRectF(line / 2, 0, self.width() - line / 2, line)
-            paint_text(painter, box, "Total change", theme.text, size=0.82, bold=True)
+            paint_text(painter, box, self.title, theme.text, size=0.82, bold=True)
             paint_text(painter, box.translated(0, 1.7 * line), self.total, theme.accent, size=2.6, bold=True)
             for place, (words, ink) in enumerate(self.lines):
                 paint_text(
@@ -70,17 +71,21 @@ class Scoreboard(QWidget):
     def _show(self) -> None:
         stage, state, solver = self._document.selection.stage, self._document.state, self._document.solver
         self.total, self.lines = "–", []
+        self.title = "Dose error" if self._errors.aimed else "Total change"
         if stage is not None:
             change, bound = stage.step.total_change, stage.result.lower_bound
             self.total = f"{change:,}"
-            if stage.field.total:
+            if self._errors.aimed:
+                self.total = self._errors.text(self._errors.of_stage)
+                self.lines.append((f"total change {change:,}", "text"))
+            elif stage.field.total:
                 self.lines.append((f"{stage.evaluation.text('relative_change')} of the field", "text"))
             if stage.illegal_segments:
                 self.lines.append((f"{count(stage.illegal_segments, 'segment')} not legal", "danger"))
-            elif stage.is_last and bound is not None:
+            elif stage.is_last and bound is not None and stage.result.objective != DOSE:
                 self.lines.append(("optimal" if stage.result.optimal else f"lower bound {bound:,}", "text"))
         limits = stage.result.constraints if stage else state.constraints
-        method = MAKERS[EDITED if state.edited else state.options.method].label
+        method = MAKERS[state.method].label
         self.lines += [
             *[("", "text")] * (2 - len(self.lines)),
             (f"{state.field.name}, setting {limits.setting}", "muted"),

@@ -113,6 +113,11 @@ def spin_box(name: str, tip: str, least: int, most: int) -> QSpinBox:
     return widget
 
 
+def compact_height(widget: QWidget) -> int:
+    """Return the height of a spin box where several stand in a column."""
+    return widget.fontMetrics().height() + 7
+
+
 def combo_box(name: str, tip: str, items: Iterable[tuple[str, Any]] = ()) -> QComboBox:
     """Return a combo box of (text, data) items, which may be narrower than its longest text."""
     widget = describe(QComboBox(), name, tip)

@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.rules import Violation
 from mlcseg_gui.core.methods import MAKERS
-from mlcseg_gui.core.result import EDITED
 from mlcseg_gui.files.dicom.audits import PlanAudit
 from mlcseg_gui.model.check import jobs
 from mlcseg_gui.model.document import Document
@@ -87,7 +86,7 @@ class Checker(QObject):
         state = self.document.state
         if side == "plan":
             return f"Beam {state.beam}: the plan's own apertures"
-        return MAKERS[EDITED if state.edited else state.options.method].label
+        return MAKERS[state.method].label
 
     def set_active(self, active: bool) -> None:
         self.active = active

@@ -18,8 +18,9 @@ from mlcseg_gui.model.lessons.figures import Figures, Text, compare, fill
 from mlcseg_gui.model.lessons.lesson import Lesson, Page
 from mlcseg_gui.model.lessons.lesson_file import bundled_lessons, read_lesson
 from mlcseg_gui.model.lessons.remarks import Remark, changes, remark, task_figures
+from mlcseg_gui.model.opening import stored_following
 from mlcseg_gui.model.requests import Request
-from mlcseg_gui.model.state import State
+from mlcseg_gui.model.state import FAIR, State
 from mlcseg_gui.model.storage import Storage
 
 
@@ -106,7 +107,7 @@ class Course(QObject):
         """Open the scene as a stored workspace, which counts as saved until the user changes it."""
         scene, selection = page.scene, self._document.selection
         view = {name: memory.store() for name, memory in self._storage.memories.items()}
-        view |= {"view": "Inspect", "selection": {"step": page.focus.step}, "budget_follows_paper": True}
+        view |= {"view": "Inspect", "selection": {"step": page.focus.step}, **stored_following(FAIR)}
         machine = as_stored(Machine("The lesson's limits"), scene.field, scene.constraints)
         machine = replace(machine, changed=False)
         workspace = Workspace(

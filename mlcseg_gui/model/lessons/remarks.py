@@ -8,7 +8,7 @@ from mlcseg_gui.core.constraints import PARAMETERS
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.lessons.figures import Figures, Run, Text, figures_of, fill
 from mlcseg_gui.model.lessons.lesson import RELATIONS, Goal, Page, Scene
-from mlcseg_gui.model.state import State
+from mlcseg_gui.model.state import FAIR, State
 
 RemarkKind = Literal["seen", "unsolved", "solved", "strayed", "waiting"]
 
@@ -59,7 +59,7 @@ def changes(state: State, scene: Scene, free: tuple[str, ...]) -> list[str]:
         return ["the field"]
     fixed = [name for name in PARAMETERS if name not in free]
     changed = [name for name in fixed if getattr(state.constraints, name) != getattr(scene.constraints, name)]
-    other_method = state.options != scene.options or not state.budget_follows_paper or state.start is not None
+    other_method = state.options != scene.options or state.follows_paper != FAIR or state.start is not None
     if other_method and "method" not in free:
         return [*changed, "the method"]
     plan = state.held.segments if state.edited and state.held is not None else None

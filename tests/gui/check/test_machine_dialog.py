@@ -112,7 +112,7 @@ def test_the_dialog_opens_on_the_limits_in_force_and_the_leaf_width_reaches_an_o
     for name in ("leaf_mm", "bixel_mm"):
         type_into(dialog.lengths[name], 5)
     click(dialog.ok)
-    assert sidebar.field.facts.text().startswith("18 × 21 bixels of 5 × 5 mm\n")
+    assert sidebar.field.facts.text().startswith("18 × 21 bixels of 5 × 5 mm,")
     assert (document.state.constraints.setting, sidebar.constraints.sliders["g1"].millimetres.text()) == (
         "653",
         "21 mm",

@@ -160,6 +160,7 @@ def test_a_lesson_runs_to_its_end_and_back_and_its_task_is_solved(learner, answe
             result, paper = learner.document.result, learner.document.solver.paper
             assert f"From {paper.total_change} down to {result.total_change}," in learner.reads()
             assert result.total_change < paper.total_change and len(result.segments) <= len(paper.segments)
+            assert result.delivery_time <= paper.delivery_time
         learner.press(page.next)
         sights.append(learner.sight())
     assert learner.reads().startswith("NOT YET: ") and not course.solved

@@ -49,7 +49,7 @@ def test_keys_drive_the_windows_own_document(window):
     assert not selection.playback.playing
     assert after("Down") == 3 and document.result.constraints.setting == "443"
     after("Up", "Up")
-    assert window.sidebar.constraints.preset.currentText() == "441"
+    assert window.sidebar.constraints.preset.currentData() == "441"
     document.set_method("xia")
     after("M")
     assert document.result.method == "engel"
