@@ -66,7 +66,8 @@ class Answers:
             excess -= self._spare.pop(oldest := next(iter(self._spare)))
             del self._known[oldest]
         for worker, request in self._running.items():
-            worker.activity = self._wanted[client].get(request, request).activity
+            if request in self._wanted[client]:
+                worker.activity = self._wanted[client][request].activity
         self._share_out()
 
     def stopped(self, client: Client) -> bool:

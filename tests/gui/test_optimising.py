@@ -51,6 +51,7 @@ def test_stop_keeps_the_best_so_far_and_a_hopeless_budget_is_named(window):
     type_into(box.seconds, 600)
     wait_until(lambda: document.result.method == "optimized" and window.status.stop.isVisible())
     best = document.result
+    assert [worker.activity for worker in document.activity.running] == ["Optimising"]
     click(window.status.stop)
     assert not document.activity.running
     assert document.result is best and best.legal

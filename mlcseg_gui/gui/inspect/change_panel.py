@@ -78,8 +78,15 @@ class ChangePanel(QFrame):
         self.resume.setVisible(solver.stopped)
         phantom = self._document.state.phantom
         self.phantom.setText(f"In water: {phantom.title}" if phantom else "Dose needs a beam model.")
+        for cell in (
+            *self.heads,
+            *self.papers.values(),
+            self.names["total_change"],
+            self.figures["total_change"],
+        ):
+            cell.setVisible(stage is not None and stage.result.method != "paper")
         if stage is None:
-            for widget in (self.total, *self.figures.values(), *self.papers.values()):
+            for widget in (self.total, *self.figures.values()):
                 widget.setText("–")
             for widget in (
                 self.relative,
@@ -113,13 +120,6 @@ class ChangePanel(QFrame):
         for key, text in ours.items():
             self.figures[key].setText(text)
         self.heads[1].setText(MAKERS[method].short if stage.is_last else f"Step {stage.index + 1}")
-        for cell in (
-            *self.heads,
-            *self.papers.values(),
-            self.names["total_change"],
-            self.figures["total_change"],
-        ):
-            cell.setVisible(method != "paper")
         if method != "paper":
             paper = Evaluation(errors.paper) if errors.paper else None
             for key, cell in self.papers.items():

@@ -40,6 +40,7 @@ class EditBar(QFrame):
             document.solver.changed,
         ):
             signal.connect(self._show)
+        self.hide()
         self._show()
 
     def _show(self) -> None:
