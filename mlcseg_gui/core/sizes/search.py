@@ -24,9 +24,10 @@ from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.sizes.question import Question, at_size, conditions
 from mlcseg_gui.core.study import PackedResult
 
-# Each round's share of the optimiser's default work, for each size. The last also proves the bound.
-EFFORTS = (0.02, 0.07, 0.22)
+# Each round's share of the optimiser's default work, for the middle size. The last also proves the bound.
+EFFORTS = (0.02, 0.06, 0.3)
 ROUNDS = len(EFFORTS)
+TILT = 0.6  # small sizes leave the search more to choose from: they get this much more, and large ones less
 GAINS = ("weakest_output", "shallowest_r90_mm", "leaf_sensitivity")
 
 
@@ -80,7 +81,7 @@ def next_round(
     larger: list[Result] = []
     shared: dict[Constraints, Trial] = {}  # sizes that round up to the same bixels are one problem
 
-    def attempt(constraints: Constraints, last: Trial | str | None) -> Trial:
+    def attempt(constraints: Constraints, last: Trial | str | None, effort: float) -> Trial:
         if isinstance(last, Trial):
             packed, paper, starts = last.paper, last.paper.unpack(), [last.optimised.unpack(), *larger]
         else:
@@ -89,7 +90,7 @@ def next_round(
             packed = PackedResult.of(paper, machine, ["dose_error"])
         budget = paper_budget(options.budget, question.follows_paper, paper, *larger)
         aim, prove = replace(options, budget=budget), done == ROUNDS - 1
-        best = improve(paper, aim, quiet, starts=starts, effort=EFFORTS[done], prove=prove)
+        best = improve(paper, aim, quiet, starts=starts, effort=effort, prove=prove)
         larger[:] = [best]
         optimised = PackedResult.of(
             best if history else best.without_history(), machine, ["dose_error", *GAINS]
@@ -98,10 +99,11 @@ def next_round(
 
     trials: list[Trial | str | None] = []
     for size_mm, last in zip(question.sizes_mm[::-1], before.trials[::-1], strict=True):
+        smallness = (2 * len(trials) + 1 - len(before.trials)) / max(1, len(before.trials) - 1)
         try:
             constraints = resolve(field, at_size(machine, size_mm)).strictly().constraints
             if constraints not in shared:
-                shared[constraints] = attempt(constraints, last)
+                shared[constraints] = attempt(constraints, last, EFFORTS[done] * (1 + TILT * smallness))
             trials.append(shared[constraints])
         except InputError as error:
             trials.append(str(error))

@@ -6,12 +6,11 @@ import math
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
-from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
 
 from mlcseg_gui.core.methods import MAKERS, OPTIMIZED
-from mlcseg_gui.core.study import CURVE_SEGMENTS
+from mlcseg_gui.core.study import CURVE_SEGMENTS, PackedResult
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.explore.panel import HOW_TO
 from mlcseg_gui.gui.theme import appearance
@@ -19,7 +18,6 @@ from mlcseg_gui.gui.widgets.chart import Chart
 from mlcseg_gui.gui.wording import outline_sentence
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import PackedResult
 from mlcseg_gui.model.study.one_field import CLASSIC, OneField
 
 SYMBOLS = {
@@ -34,7 +32,7 @@ REACH_PX = 24
 
 
 class Point(NamedTuple):
-    """`segments` is the budget on the optimiser's curve, where a plan may need fewer."""
+    """A plan on the curve may need fewer `segments` than its budget, and stands at those that it has."""
 
     segments: int
     packed: PackedResult
@@ -42,28 +40,14 @@ class Point(NamedTuple):
 
 def chart_points(one: OneField) -> list[Point]:
     outcomes = (one.outcome(one.constraints, method) for method in ("paper", *CLASSIC))
-    points = [
-        Point(each.outline.values["segments"], each) for each in outcomes if isinstance(each, PackedResult)
-    ]
-    return [Point(*point) for point in one.curve.value.items()] + points
+    plans = [*one.curve.value.values(), *(each for each in outcomes if isinstance(each, PackedResult))]
+    return [Point(each.outline.values["segments"], each) for each in plans]
 
 
 def best_bound(points: list[Point]) -> int | None:
     return max(
         (b for point in points if (b := point.packed.outline.values["lower_bound"]) is not None), default=None
     )
-
-
-def paint_symbol(method: str | None, legal: bool, painter: QPainter, box: QRectF) -> None:
-    """Draw a method's mark as the chart does, or for None the bound's line."""
-    painter.save()
-    if method is None:
-        painter.setPen(QPen(appearance.theme.text, 1, Qt.PenStyle.DashLine))
-        painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
-    else:
-        painter.translate(box.center())
-        drawSymbol(painter, **_style(method, legal))
-    painter.restore()
 
 
 class CurveChart(Chart):
@@ -100,8 +84,7 @@ class CurveChart(Chart):
         """The point that is the current result, if one is."""
         if (result := self._document.result) is None:
             return None
-        segments = result.budget.max_segments or len(result.segments)
-        wanted = result.method, segments, result.total_change
+        wanted = result.method, len(result.segments), result.total_change
         return next((p for p in self.points if (p.packed.outline.method, *_position(p)) == wanted), None)
 
     def redraw(self) -> None:
@@ -109,8 +92,7 @@ class CurveChart(Chart):
         pixel = self.devicePixelRatioF()  # pyqtgraph's pens count the screen's own pixels
         self.points = chart_points(self._explorer.one)
         bound, positions = best_bound(self.points), [_position(point) for point in self.points]
-        own = [] if result is None else [(len(result.segments), result.total_change)]
-        ringed = own if (current := self.current) is None else [_position(current)]
+        ringed = [] if result is None else [(len(result.segments), result.total_change)]
         most = max([CURVE_SEGMENTS, *(x for x, _ in positions + ringed)])
         top = max([1, *(y for _, y in positions + ringed)])
         self._logarithmic = most > LONGEST_LINEAR_AXIS
@@ -156,7 +138,8 @@ class CurveChart(Chart):
         if step is None or not self.points:
             event.ignore()
             return
-        points, current = sorted(self.points, key=_position), self.current
+        distinct = {(p.packed.outline.method, _position(p)): p for p in reversed(self.points)}
+        points, current = sorted(distinct.values(), key=_position), self.current
         place = 0 if current is None else points.index(current) + step
         self._pick(points[min(max(place, 0), len(points) - 1)])
 
@@ -197,5 +180,5 @@ def _style(method: str, legal: bool) -> dict[str, Any]:
 
 def _sentence(point: Point) -> str:
     outline = point.packed.outline
-    budget = f", at most {count(point.segments, 'segment')}" if outline.method == OPTIMIZED else ""
+    budget = f", at most {count(most, 'segment')}" if (most := outline.budget.max_segments) else ""
     return f"{MAKERS[outline.method].short}{budget}: {outline_sentence(outline)}"

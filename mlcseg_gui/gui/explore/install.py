@@ -25,7 +25,7 @@ def install(window: MainWindow) -> None:
         choices.choose_page("pins")
         window.show_view("Explore")
 
-    window.add_view("Explore", "See what each setting costs, on this field or on many", make)
+    window.add_view("Explore", "Find the minimum size that you can afford, on this field or on many", make)
     window.storage.memories["explore"] = Memory(choices.store, choices.restore)
     menus.edit.addSeparator()
     tip = "Keep this result, to compare later ones with it"

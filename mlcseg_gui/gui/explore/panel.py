@@ -1,17 +1,84 @@
-"""The card that each part of Explore sits in."""
+"""What Explore's pages are made of: cards with a title, and tables of results."""
 
 from __future__ import annotations
 
-from PySide6.QtCore import QRectF, QSize
-from PySide6.QtGui import QPainter, QPaintEvent
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QLayout, QSizePolicy, QWidget
 
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.study import Outline, PackedResult
 from mlcseg_gui.gui.paint.text import paint_text
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import LayoutItem, card, column, row, tooltip
+from mlcseg_gui.gui.widgets.table_view import TableView
+from mlcseg_gui.model.tables import Cell, Heading, Table
 
 HOW_TO = "Click to make it the current result, and double-click or press Enter to see it in Inspect."
 WAITING = "…"
+
+
+class Page(QWidget):
+    """`listed` has the plans on show that the current result may be one of."""
+
+    picked = Signal(PackedResult, object, object)  # with its place among the fields and its size, or None
+    opened = Signal()
+    read_out = Signal(str)
+    listed: Sequence[Outline] = ()
+
+    def redraw(self) -> None:
+        raise NotImplementedError
+
+    def pick(
+        self, outcome: PackedResult | str | None, index: int | None = None, size_mm: float | None = None
+    ) -> None:
+        if isinstance(outcome, PackedResult):
+            self.picked.emit(outcome, index, size_mm)
+        else:
+            self.read_out.emit(outcome or "This result is not computed yet.")
+
+
+class ResultTable(TableView):
+    """A table that fills while it is read. The last `column` clicked says whose plan to load."""
+
+    column, _marked = 0, -1
+
+    def fill(self, headings: Sequence[Heading], lines: Sequence[Sequence[Cell]], marked: int = -1) -> None:
+        """Show the lines, padded to the headings. The place in the table moves only when `marked` does."""
+        scrolled, moved, self._marked = self.verticalScrollBar().value(), marked != self._marked, marked
+        if moved:
+            self.show_line(marked)
+        self.show_table(
+            Table(headings, len(lines), lambda k: [*lines[k], *[Cell("")] * len(headings)][: len(headings)])
+        )
+        if not moved or marked < 0:
+            self.verticalScrollBar().setValue(scrolled)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index = self.indexAt(event.position().toPoint())
+        if index.isValid() and event.button() == Qt.MouseButton.LeftButton:
+            self.column, line = index.column(), self.rows.order[index.row()]
+            self.show_line(line)
+            self.picked.emit(line)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        event.ignore()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if (index := self.indexAt(event.position().toPoint())).isValid():
+            self.opened.emit(self.rows.order[index.row()])
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Qt would choose the first line, and so load it, whenever Tab passes by."""
+        QWidget.focusInEvent(self, event)
+
+
+def figure_cell(outline: Outline | None, key: str, role: str = "text") -> Cell:
+    if outline is None:
+        return Cell(WAITING, role="faint")
+    return Cell(MEASURES[key].text(outline.values[key]), outline.values[key], role)
 
 
 class Title(QWidget):

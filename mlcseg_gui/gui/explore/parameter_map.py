@@ -6,6 +6,10 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from mlcseg_gui.core.machine import NO_LIMIT
+from mlcseg_gui.core.resolve import in_mm
+from mlcseg_gui.core.study import PackedResult
+from mlcseg_gui.core.words import millimetres
 from mlcseg_gui.gui.explore.panel import HOW_TO, WAITING
 from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
 from mlcseg_gui.gui.theme import appearance
@@ -13,9 +17,10 @@ from mlcseg_gui.gui.widgets.controls import describe
 from mlcseg_gui.gui.widgets.map_view import ARROWS
 from mlcseg_gui.gui.wording import outline_sentence
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import PackedResult, Studied
+from mlcseg_gui.model.study.jobs import Studied
 
 MapCell = tuple[int, int]
+SHORT_NAMES = {"b_l": "left reach", "b_r": "right reach", "g1": "width", "g2": "gap", "f": "height"}
 
 
 class ParameterMap(QWidget):
@@ -45,7 +50,7 @@ class ParameterMap(QWidget):
 
     def boxes(self) -> dict[MapCell, QRectF]:
         grid, line = self._explorer.one.grid, self.fontMetrics().height()
-        room = QRectF(self.rect()).adjusted(3 * line, 2.2 * line, -1, -1)
+        room = QRectF(self.rect()).adjusted(3.6 * line, 2.2 * line, -1, -1)
         width = min(room.width() / len(grid.across), 8 * line)
         height = min(room.height() / len(grid.down), 5 * line)
         return {
@@ -131,21 +136,33 @@ class ParameterMap(QWidget):
         )
         return f"{one.axes[0]} {one.grid.across[cell[1]]}, {one.axes[1]} {one.grid.down[cell[0]]}: {words}"
 
+    def _mm(self, axis: int, value: int) -> str:
+        mm = in_mm(self._explorer.one.axes[axis], value, self._explorer.one.field)
+        return "any" if mm == NO_LIMIT else millimetres(mm)
+
     def _paint_axes(self, painter: QPainter, boxes: dict[MapCell, QRectF]) -> None:
         one, theme, line = self._explorer.one, appearance.theme, painter.fontMetrics().height()
         whole, (row, column) = boxes[0, 0].united(boxes[max(boxes)]), self.current
         above = QRectF(whole.left(), 0, whole.width(), line)
-        paint_text(painter, above, one.axes[0], theme.muted, CENTRE, size=0.9, bold=True)
-        beside = QRectF(0, whole.top(), 1.5 * line, whole.height())
-        paint_text(painter, beside, one.axes[1], theme.muted, size=0.9, bold=True)
+        paint_text(
+            painter, above, f"{SHORT_NAMES[one.axes[0]]}, mm", theme.muted, CENTRE, size=0.9, bold=True
+        )
+        painter.save()
+        painter.translate(0, whole.bottom())
+        painter.rotate(-90)
+        beside = QRectF(0, 0, whole.height(), line)
+        paint_text(
+            painter, beside, f"{SHORT_NAMES[one.axes[1]]}, mm", theme.muted, CENTRE, size=0.9, bold=True
+        )
+        painter.restore()
         for place, value in enumerate(one.grid.across):
             box, ink = boxes[0, place], theme.text if place == column else theme.muted
             room = QRectF(box.left(), line, box.width(), 1.1 * line)
-            paint_text(painter, room, str(value), ink, CENTRE, size=0.9, bold=place == column)
+            paint_text(painter, room, self._mm(0, value), ink, CENTRE, size=0.9, bold=place == column)
         for place, value in enumerate(one.grid.down):
             box, ink = boxes[place, 0], theme.text if place == row else theme.muted
-            room = QRectF(1.2 * line, box.top(), 1.5 * line, box.height())
-            paint_text(painter, room, str(value), ink, RIGHT, size=0.9, bold=place == row)
+            room = QRectF(1.2 * line, box.top(), 2.1 * line, box.height())
+            paint_text(painter, room, self._mm(1, value), ink, RIGHT, size=0.9, bold=place == row)
 
 
 def _blend(low: QColor, high: QColor, share: float) -> QColor:

@@ -6,15 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import MEASURES, Measure
 from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.words import NO_VALUE, signed
-from mlcseg_gui.gui.explore.panel import Title, panel
-from mlcseg_gui.gui.explore.table import BarColumn, BarLine, BarTable
+from mlcseg_gui.gui.explore.panel import Page, ResultTable, Title, panel
 from mlcseg_gui.gui.paint.colours import intensity_scale, residual_scale
 from mlcseg_gui.gui.paint.heatmap import Heatmap
 from mlcseg_gui.gui.theme import appearance
@@ -26,20 +25,21 @@ from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.selection import Pointer
 from mlcseg_gui.model.study.choices import Choices
 from mlcseg_gui.model.study.pins import COMPARED, obstacle, unpin
+from mlcseg_gui.model.tables import Cell, Heading
 
 PIN_COLUMNS = (
-    BarColumn("Pin", 3, left=True),
-    BarColumn("Field", 12, left=True),
-    BarColumn("Result", 13, left=True),
-    BarColumn("b_l, b_r", 6),
-    BarColumn("Total change", 9),
-    BarColumn("Segments", 7),
+    Heading("Pin", left=True, widest="00"),
+    Heading("Field", left=True, widest="a field's long name"),
+    Heading("Result", left=True, widest="Optimised at 442"),
+    Heading("b_l, b_r"),
+    Heading("Total change"),
+    Heading("Segments"),
 )
 FIGURE_COLUMNS = (
-    BarColumn("", 15, left=True),
-    BarColumn("Pin", 7),
-    BarColumn("Current", 7),
-    BarColumn("Difference", 9),
+    Heading("Figure", left=True, widest="Delivery time, levels"),
+    Heading("Pin"),
+    Heading("Current"),
+    Heading("Difference", "current − pin"),
 )
 INVITATION = (
     "Nothing is pinned. Pin the current result with Pin in the tool bar, then change the setting, "
@@ -47,9 +47,8 @@ INVITATION = (
 )
 
 
-class PinsPage(QWidget):
-    picked = Signal(Result)
-    read_out = Signal(str)
+class PinsPage(Page):
+    recalled = Signal(Result)
 
     def __init__(self, document: Document, choices: Choices) -> None:
         super().__init__()
@@ -67,14 +66,12 @@ class PinsPage(QWidget):
         kinds = ("Delivered", False), ("Residual", True)
         self.kind = combo_box("Maps", "Show what each result delivers, or desired minus that", kinds)
         self.kind.setMinimumContentsLength(9)
-        self.pins = BarTable("Pins", "Click a pin to compare the current result with it.", PIN_COLUMNS)
-        self.figures = BarTable(
-            "Figures", "The difference is current minus pinned.", FIGURE_COLUMNS, pickable=False
-        )
+        self.pins = ResultTable("Pins", "Click a pin to compare the current result with it.")
+        self.figures = ResultTable("Figures", "The difference is current minus pinned.")
         self.load = button(
             "Make current",
             "Go back to the chosen pin",
-            lambda: self.picked.emit(document.state.pins[self._place]),
+            lambda: self.recalled.emit(document.state.pins[self._place]),
         )
         self.unpin = button("Unpin", "Forget the chosen pin (Delete)", self.unpin_chosen)
         self.maps_title, self.figures_title = Title("Side by side"), Title("Figures")
@@ -104,8 +101,7 @@ class PinsPage(QWidget):
     def redraw(self) -> None:
         pins, place = self._document.state.pins, self._place
         self._stack.setCurrentIndex(bool(pins))
-        lines = [_pin_line(number, pin, number == place + 1) for number, pin in enumerate(pins, 1)]
-        self.pins.show_lines(len(lines), lines.__getitem__, place)
+        self.pins.fill(PIN_COLUMNS, [_pin_line(number, pin) for number, pin in enumerate(pins, 1)], place)
         if not pins:
             self._sides = []
             return
@@ -154,12 +150,10 @@ class PinsPage(QWidget):
         lines = []
         for measure in (MEASURES[key] for key in COMPARED):
             before, after = pinned.value(measure.key), current.value(measure.key) if current else None
-            lines.append(
-                BarLine(
-                    (measure.label, measure.text(before), measure.text(after), _delta(measure, before, after))
-                )
-            )
-        self.figures.show_lines(len(lines), lines.__getitem__)
+            name = measure.label + ", levels" * (measure.key == "delivery_time")
+            texts = measure.text(before), measure.text(after), _delta(measure, before, after)
+            lines.append([Cell(name), *map(Cell, texts)])
+        self.figures.fill(FIGURE_COLUMNS, lines)
         self.figures_title.say(f"pin {self._place + 1} and the current result")
 
     def _read_bixel(self) -> None:
@@ -174,9 +168,9 @@ class PinsPage(QWidget):
         self.read_out.emit(words)
 
 
-def _pin_line(place: int, pin: Result, marked: bool) -> BarLine:
+def _pin_line(place: int, pin: Result) -> list[Cell]:
     names = str(place), pin.field.name, result_name(pin), f"{pin.constraints.b_l}, {pin.constraints.b_r}"
-    return BarLine((*names, f"{pin.total_change:,}", f"{len(pin.segments):,}"), marked=marked)
+    return [*map(Cell, names), *(Cell(f"{n:,}", n) for n in (pin.total_change, len(pin.segments)))]
 
 
 def _remark(pinned: Result, current: Result) -> str:

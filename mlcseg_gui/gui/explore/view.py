@@ -1,34 +1,36 @@
-"""The Explore view: its three pages, and what a click on a result does."""
+"""The Explore view: its pages, the fields that they study, and what a click on a result does."""
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QFileDialog, QStackedWidget
 
 from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.study import PackedResult
 from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.explore.field_page import FieldPage
-from mlcseg_gui.gui.explore.many_page import ManyPage
 from mlcseg_gui.gui.explore.panel import Title
-from mlcseg_gui.gui.explore.pins_page import PinsPage
+from mlcseg_gui.gui.export.sweep import SWEEP_FORMATS, write_sweep
 from mlcseg_gui.gui.shell.main_window import MainWindow
 from mlcseg_gui.gui.theme import appearance
-from mlcseg_gui.gui.widgets.controls import button, column, page_tab, row
+from mlcseg_gui.gui.widgets.controls import button, column, combo_box, page_tab, row
 from mlcseg_gui.gui.widgets.view import View
 from mlcseg_gui.gui.wording import result_name
 from mlcseg_gui.model.state import Origin
 from mlcseg_gui.model.study import jobs
 from mlcseg_gui.model.study.choices import PAGES, Choices
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.study.jobs import PackedResult
 
 TABS = {
-    "field": ("This field", "What other settings, methods and numbers of segments give on this field (1)"),
-    "many": ("Many fields", "The same table over a folder or the beams of a plan (2)"),
-    "pins": ("Pins", "Compare a pinned result with the current one (3)"),
+    "sizes": ("Sizes", "Which minimum size can I afford? (1)", "sizes_page:SizesPage"),
+    "many": ("Settings", "The paper's twelve settings, and its steps (2)", "settings_page:SettingsPage"),
+    "field": ("Map and curve", "The open field under other limits and methods (3)", "field_page:FieldPage"),
+    "pins": ("Pins", "Compare a pinned result with the current one (4)", "pins_page:PinsPage"),
 }
 
 
@@ -37,60 +39,41 @@ class ExploreView(View):
         super().__init__()
         self._window, self._choices, document = window, choices, window.document
         self.explorer = explorer = Explorer(document, choices)
-        self.tabs = {page: page_tab(*TABS[page], partial(choices.choose_page, page)) for page in PAGES}
+        self._pages: dict[str, Any] = {}
+        self._folder = Path()
+        self._sources: list[tuple[str, str]] = []
+        self.tabs = {page: page_tab(*TABS[page][:2], partial(choices.choose_page, page)) for page in PAGES}
+        self.source = combo_box("Fields to study", "The open field, all beams of its plan, a folder or files")
+        self.source.setMinimumContentsLength(16)
+        self.source.activated.connect(self._choose_source)
         self.current = Title("Current")
         self.go_on = button("Go on", "Compute the results that are still missing", self._go_on)
         self.go_on.setProperty("role", "primary")
-        self.pin = button(
-            "Pin",
-            "Keep the current result, to compare later ones with it",
-            window.menus.actions["Pin this result"].trigger,
-        )
-        self.inspect = button(
-            "Inspect it", "See the current result's steps and segments (Enter)", self._inspect
-        )
-        self.export = button(
-            "Table as CSV…", "Export the table, with a line for each field and setting", self._export
-        )
+        self.export = button("Export…", "Write this page as a file", self._export)
         self._stack = QStackedWidget()
-        bar = row(
-            row(*self.tabs.values(), gap=2),
-            10,
-            (self.current, 1),
-            self.go_on,
-            self.pin,
-            self.inspect,
-            self.export,
+        tabs = row(*self.tabs.values(), gap=2)
+        self.setLayout(
+            column(row(tabs, self.source, 6, (self.current, 1), self.go_on, self.export), (self._stack, 1))
         )
-        self.setLayout(column(bar, (self._stack, 1)))
-        for signal in (explorer.changed, document.solver.changed, appearance.changed):
-            signal.connect(self._show)
+        explorer.changed.connect(self._show)
+        appearance.changed.connect(self._show)
 
-    # Pages are made when first shown, since making all at once would be felt.
-    @cached_property
-    def field_page(self) -> FieldPage:
-        page = FieldPage(self._window.document, self.explorer)
-        page.picked.connect(self._load_packed)
-        page.opened.connect(self._inspect)
-        page.read_out.connect(self.read_out)
-        self._add_page(page)
-        return page
-
-    @cached_property
-    def many_page(self) -> ManyPage:
-        page = ManyPage(self._window.document, self.explorer)
-        page.picked.connect(self._load_packed)
-        page.opened.connect(self._inspect)
-        self._add_page(page)
-        return page
-
-    @cached_property
-    def pins_page(self) -> PinsPage:
-        page = PinsPage(self._window.document, self._choices)
-        page.picked.connect(self._load)
-        page.read_out.connect(self.read_out)
-        self._add_page(page)
-        return page
+    def page(self, name: str | None = None) -> Any:
+        """Return a page, by default the one in sight. Making all at once would be felt."""
+        name = name or self._choices.page
+        if name not in self._pages:
+            make = resolve_name(f"mlcseg_gui.gui.explore.{TABS[name][2]}")
+            page = self._pages[name] = make(
+                self._window.document, self._choices if name == "pins" else self.explorer
+            )
+            page.picked.connect(self._load_packed)
+            page.opened.connect(self._inspect)
+            page.read_out.connect(self.read_out)
+            if name == "pins":
+                page.recalled.connect(self._load)
+            self._window.preferences.restore_splitters(page)
+            self._stack.addWidget(page)
+        return self._pages[name]
 
     def handle_key(self, event: QKeyEvent) -> bool:
         if Qt.Key.Key_1 <= event.key() < Qt.Key.Key_1 + len(PAGES):
@@ -98,7 +81,7 @@ class ExploreView(View):
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._inspect()
         elif event.key() == Qt.Key.Key_Delete and self._choices.page == "pins":
-            self.pins_page.unpin_chosen()
+            self.page().unpin_chosen()
         else:
             return False
         return True
@@ -116,32 +99,80 @@ class ExploreView(View):
             return
         for name, tab in self.tabs.items():
             tab.setChecked(name == page)
-        pins, result = len(document.state.pins), document.result
+        pins = len(document.state.pins)
         self.tabs["pins"].setText(f"Pins ({pins})" if pins else "Pins")
-        self.current.say("no result yet" if result is None else _summary(result))
         self.go_on.setVisible(explorer.stopped or document.solver.stopped)
-        studied = bool(explorer.many and explorer.many.members) and not explorer.busy
-        self.export.setEnabled(
-            studied
-            if page == "many"
-            else page == "field" and (explorer.stopped or explorer.one.table_complete)
+        for control in (self.source, self.export):
+            control.setVisible(page in ("sizes", "many"))
+        study = explorer.settings
+        ready = explorer.stopped or not any(map(study.remaining, study.settings))
+        self.export.setEnabled(bool(explorer.sweep.covered if page == "sizes" else study.members and ready))
+        self._list_sources()
+        self._stack.setCurrentWidget(self.page())
+        self.page().redraw()
+        self.current.say("no result yet" if document.result is None else self._summary(document.result))
+
+    def _summary(self, result: Result) -> str:
+        """Give the figures only if the page lists this very plan, or none for its problem."""
+        problem = result.field.name, result.method, result.constraints
+        rivals = [
+            each.values
+            for each in self.page().listed
+            if (each.name, each.method, each.constraints) == problem
+        ]
+        own = result.total_change, len(result.segments), result.delivery_time
+        if rivals and own not in [(v["total_change"], v["segments"], v["delivery_time"]) for v in rivals]:
+            return f"{result_name(result)}, but not the plan listed here"
+        figures = f"total change {result.total_change:,}, {count(len(result.segments), 'segment')}"
+        return f"{result_name(result)}: {figures}{'' if result.legal else ', not legal'}"
+
+    def _list_sources(self) -> None:
+        fields, origin = self.explorer.fields, self._window.document.state.origin
+        sources = [(fields.title, "chosen")] if fields else []
+        sources.append(("This field", "field"))
+        if origin is not None and len(origin.source.entries) > 1:
+            sources.append(("All beams of this plan" if origin.source.plan else "All in this file", "file"))
+        sources += [("A folder…", "folder"), ("Some files…", "files")]
+        if sources != self._sources:
+            self._sources = sources
+            self.source.clear()
+            for text, kind in sources:
+                self.source.addItem(text, kind)
+
+    def _choose_source(self) -> None:
+        from mlcseg_gui.files.reading import FILE_PATTERNS
+
+        kind, explorer, origin = self.source.currentData(), self.explorer, self._window.document.state.origin
+        self.source.setCurrentIndex(0)  # which is always what is being studied
+        if kind == "field":
+            explorer.study()
+        elif kind == "file" and origin is not None:
+            plan = origin.source.plan
+            explorer.study(f"Plan {plan.checksum[:8]}" if plan else "The whole file", origin)
+        elif kind == "folder" and (
+            name := QFileDialog.getExistingDirectory(self, "Study a folder", str(self._folder))
+        ):
+            self._folder = Path(name)
+            explorer.study(f"Folder {self._folder.name or name}", self._folder)
+        elif kind == "files":
+            kinds = f"Fields and plans ({' '.join(FILE_PATTERNS)});;All files (*)"
+            if names := QFileDialog.getOpenFileNames(self, "Study files", str(self._folder), kinds)[0]:
+                self._folder = Path(names[0]).parent
+                explorer.study(count(len(names), "chosen file"), [Path(name) for name in names])
+
+    def _load_packed(self, packed: PackedResult, index: int | None, size_mm: float | None) -> None:
+        fields = self.explorer.fields
+        self._load(
+            packed.unpack(), fields.origin_of(index) if fields and index is not None else None, size_mm
         )
-        shown = self.field_page if page == "field" else self.many_page if page == "many" else self.pins_page
-        self._stack.setCurrentWidget(shown)
-        shown.redraw()
 
-    def _add_page(self, page: QWidget) -> None:
-        self._window.preferences.restore_splitters(page)
-        self._stack.addWidget(page)
-
-    def _load_packed(self, packed: PackedResult, origin: Origin | None = None) -> None:
-        self._load(packed.unpack(), origin)
-
-    def _load(self, result: Result, origin: Origin | None = None) -> None:
+    def _load(self, result: Result, origin: Origin | None = None, size_mm: float | None = None) -> None:
         window, state = self._window, self._window.document.state
         at_stake = state.painted or window.storage.path is not None  # pins and an edited plan come along
-        if result.field == state.field or not at_stake or window.files.may_leave():
-            window.document.show_result(result, origin)
+        if result.field == state.field:
+            self.explorer.load(result, None if state.painted else origin, size_mm)
+        elif not at_stake or window.files.may_leave():
+            self.explorer.load(result, origin, size_mm)
 
     def _go_on(self) -> None:
         if (solver := self._window.document.solver).stopped:
@@ -152,13 +183,9 @@ class ExploreView(View):
         self._window.show_view("Inspect")
 
     def _export(self) -> None:
-        suffix = "-study" if self._choices.page == "many" else "-settings"
-        if (
-            path := self._window.files.ask_where("Export the table", {".csv": "Table as CSV"}, suffix)
-        ) is not None:
-            self._window.storage.write(path, jobs.write_table, self.explorer.table())
-
-
-def _summary(result: Result) -> str:
-    figures = f"total change {result.total_change:,} with {count(len(result.segments), 'segment')}"
-    return f"{result_name(result)}: {figures}{'' if result.legal else ', not legal'}"
+        files, storage = self._window.files, self._window.storage
+        if self._choices.page == "sizes":
+            if (path := files.ask_where("Export the sweep", SWEEP_FORMATS, "-sizes")) is not None:
+                storage.write(path, write_sweep, self.explorer.sweep)
+        elif (path := files.ask_where("Export the table", {".csv": "Table as CSV"}, "-settings")) is not None:
+            storage.write(path, jobs.write_table, self.explorer.settings.table())

@@ -66,7 +66,9 @@ def spots(sweep: Sweep, plot: Plot) -> Iterator[tuple[Spot, QPointF]]:
                     yield Spot(index, place, True), QPointF(plot.x(place), plot.y(error))
 
 
-def paint_costs(painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme) -> None:
+def paint_costs(
+    painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme, grip: QColor | None = None
+) -> None:
     rect, line, places = plot.rect, painter.fontMetrics().height(), range(plot.sizes)
     _paint_sizes(painter, plot, sweep, theme)
     step = next(n * 10**power for power in range(-3, 9) for n in (1, 2, 5) if 6 * n * 10**power >= plot.top)
@@ -103,7 +105,7 @@ def paint_costs(painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme) -> No
         *[("Bound", dotted)] * any(b is not None for b in bounds),
     ]
     _paint_key(painter, QRectF(rect.left(), rect.top() - 1.5 * line, rect.width(), line), key, theme)
-    _paint_tolerance(painter, plot, sweep, theme)
+    _paint_tolerance(painter, plot, sweep, grip or theme.text, theme)
 
 
 def paint_gains(painter: QPainter, rect: QRectF, sweep: Sweep, theme: Theme) -> None:
@@ -159,12 +161,12 @@ def _paint_sizes(painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme) -> N
             paint_text(painter, box.translated(0, 0.9 * line), comes_to, theme.muted, CENTRE, size=0.78)
 
 
-def _paint_tolerance(painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme) -> None:
+def _paint_tolerance(painter: QPainter, plot: Plot, sweep: Sweep, ink: QColor, theme: Theme) -> None:
     rect, line, y = plot.rect, painter.fontMetrics().height(), plot.y(sweep.tolerance_percent / 100)
-    painter.setPen(QPen(theme.text, 1.4))
+    painter.setPen(QPen(ink, 1.4))
     painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
     tag = QRectF(rect.left() - 2.7 * line, y - 0.55 * line, 3.3 * line, 1.1 * line)
-    painter.setBrush(theme.text)
+    painter.setBrush(ink)
     painter.drawRoundedRect(tag.adjusted(1, 0, 0, 0), 0.3 * line, 0.3 * line)
     paint_text(painter, tag, f"{sweep.tolerance_percent:g} %", theme.panel, CENTRE, size=0.88, bold=True)
 

@@ -1,1 +1,1 @@
-"""What Explore shows: one field at many constraints, many fields at the paper's settings, and pins."""
+"""What Explore shows: the sweep of sizes, the paper's settings, one field's map and curve, and pins."""

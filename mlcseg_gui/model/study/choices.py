@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.sizes.question import parse_sizes
 
-PAGES = ("field", "many", "pins")
+PAGES = ("sizes", "many", "field", "pins")  # as workspaces store them: "many" is the page of settings
 
 
 class Choices(QObject):
-    """`axes` are the map's parameters, across and down. `pin` is the place of the pin to compare with."""
+    """`axes` are the map's parameters, across and down. `pin` is the place of the pin to compare with.
+
+    Without `sizes_mm`, the sweep takes whole leaves.
+    """
 
     changed = Signal()
 
@@ -22,6 +28,7 @@ class Choices(QObject):
         self.page = PAGES[0]
         self.axes = ("g1", "f")
         self.pin = 0
+        self.sizes_mm: tuple[float, ...] | None = None
 
     def choose_page(self, page: str) -> None:
         self.page = page
@@ -37,8 +44,13 @@ class Choices(QObject):
         self.pin = pin
         self.changed.emit()
 
+    def choose_sizes(self, sizes_mm: tuple[float, ...] | None) -> None:
+        self.sizes_mm = sizes_mm
+        self.changed.emit()
+
     def store(self) -> dict[str, Any]:
-        return {"page": self.page, "across": self.axes[0], "down": self.axes[1], "pin": self.pin}
+        stored = {"page": self.page, "across": self.axes[0], "down": self.axes[1], "pin": self.pin}
+        return stored | ({"sizes_mm": list(self.sizes_mm)} if self.sizes_mm else {})
 
     def restore(self, stored: Any) -> None:
         if not isinstance(stored, Mapping):
@@ -48,4 +60,7 @@ class Choices(QObject):
             self.axes = across, down
         if isinstance(pin, int) and pin >= 0:
             self.pin = pin
+        self.sizes_mm = None
+        with suppress(InputError, TypeError):
+            self.sizes_mm = parse_sizes(",".join(map(str, stored.get("sizes_mm", ()))))
         self.choose_page(stored["page"] if stored.get("page") in PAGES else self.page)

@@ -13,14 +13,18 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
-from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.resolve import Overrides, resolve
 from mlcseg_gui.core.result import Result, Step
+from mlcseg_gui.core.sizes.question import FAIR, Question
+from mlcseg_gui.core.sizes.search import SweptField, next_round, paper_budget
 from mlcseg_gui.core.study import PackedResult
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.csv_tables import Failure, figures_csv
 from mlcseg_gui.files.source import Entry, Sampling, Source
 from mlcseg_gui.model.requests import STOPPED, Answer
+
+SETTING_EFFORT = 0.15
 
 Studied = PackedResult | str | None  # a result, the reason why there can be none, or nothing yet
 
@@ -51,6 +55,23 @@ def solve(monitor: Monitor, field: Field, constraints: Constraints, method: str)
 def solve_under(monitor: Monitor, field: Field, machine: Machine, setting: str | None) -> PackedResult:
     _, field, constraints, _ = resolve(field, machine, Overrides(setting=setting)).strictly()
     return solve(monitor, field, constraints, "paper")
+
+
+def optimise_under(monitor: Monitor, field: Field, machine: Machine, setting: str | None) -> PackedResult:
+    """Search briefly, with the segments and the time that the paper's plan takes."""
+    from mlcseg_gui.core.optimize.pipeline import improve
+
+    paper = solve_under(monitor, field, machine, setting).unpack()
+    options, quiet = Options(budget=paper_budget(Budget(), FAIR, paper)), Monitor(monitor.should_stop)
+    result = improve(paper, options, quiet, effort=SETTING_EFFORT, prove=False)
+    monitor.checkpoint(1)
+    return PackedResult.of(result)
+
+
+def sweep(
+    monitor: Monitor, field: Field, machine: Machine, question: Question, before: SweptField | None
+) -> SweptField:
+    return next_round(field, machine, question, before, Monitor(monitor.should_stop))
 
 
 def curve(

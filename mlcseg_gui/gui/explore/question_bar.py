@@ -1,0 +1,176 @@
+"""What the sweep is asked, in a row of boxes. Each offers the usual answers, and takes any other as text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from mlcseg_gui.core.errors import InputError
+from mlcseg_gui.core.field import DEFAULT_BIXEL_MM
+from mlcseg_gui.core.machine import NO_LIMIT
+from mlcseg_gui.core.options import DOSE, TOTAL_CHANGE
+from mlcseg_gui.core.sizes.question import ASSUMED, FAIR, parse_sizes
+from mlcseg_gui.gui.widgets.controls import column, combo_box, describe, label, row, say
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.study.explorer import Explorer
+
+PAPERS, ANY, LEAVES, OWN, OPEN, NONE = (
+    "as the paper",
+    "any",
+    "whole leaves",
+    "as in the files",
+    "assumed",
+    "no limit",
+)
+
+
+class TextChoice(QComboBox):
+    def __init__(self, name: str, tip: str, usual: Sequence[str], choose: Callable[[str], None]) -> None:
+        super().__init__()
+        describe(self, name, tip, click_focus=True)
+        self._choose, self._shown, self.caption = choose, "", label(name, "muted", size=0.88)
+        self.setEditable(True)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setCompleter(None)  # type: ignore[arg-type]
+        self.setMinimumWidth(60)
+        self.addItems(usual)
+        self._edit = self.lineEdit()
+        assert self._edit is not None
+        self.activated.connect(self._commit)
+        self._edit.editingFinished.connect(self._commit)
+
+    def show_text(self, text: str, *, assumed: bool = False) -> None:
+        """Leave alone what the user is typing."""
+        say(self.caption, self.accessibleName() + ASSUMED * assumed, "danger" if assumed else "muted")
+        if text != self._shown and self._edit:
+            self._shown = text
+            self.setCurrentIndex(self.findText(text))
+            self.setEditText(text)
+            self._edit.setCursorPosition(0)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            event.accept()  # or the view would go to Inspect
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _commit(self, index: int | None = None) -> None:
+        """An assumed value that is picked from the list is thereby chosen, though its text is the same."""
+        if (text := self.currentText().strip()) != self._shown or index is not None:
+            self.setEditText(self._shown)
+            self._choose(text)
+
+
+class QuestionBar(QWidget):
+    def __init__(self, document: Document, explorer: Explorer) -> None:
+        super().__init__()
+        self._document, self._explorer = document, explorer
+        aims = ("Total change", TOTAL_CHANGE), ("Dose error", DOSE)
+        self.aim = combo_box("Error", "What the optimiser minimises, and what the tolerance is on", aims)
+        self.aim.activated.connect(self._choose_aim)
+        self.tolerance = self._box(
+            "Tolerance", "The greatest error that you accept. It is the machine's, so Check applies it too",
+            ("2 %", "5 %", "10 %", "15 %", "20 %"), lambda text: self.set_tolerance(_numbers(text, 1)[0]),
+        )  # fmt: skip
+        self.segments = self._box(
+            "Most segments", "For each field. As the paper: the segments and time that its method takes",
+            (PAPERS, "5", "10", "15", "20", "30", ANY), self._choose_segments,
+        )  # fmt: skip
+        self.sizes = self._box(
+            "Sizes, mm", "The minimum widths and heights to try. Each rounds up to whole bixels",
+            (LEAVES, "10, 20, 30, 40, 50"),
+            lambda text: explorer.choices.choose_sizes(None if text in (LEAVES, "") else parse_sizes(text)),
+        )  # fmt: skip
+        self.bixels = self._box(
+            "Bixels", "The machine's leaf width, for files that state none. Type 5 x 2.5 for other columns",
+            ("2.5 mm", "5 mm", "7 mm", "10 mm"), self._choose_bixels,
+        )  # fmt: skip
+        self.reach = self._box(
+            "Reach", "How far the machine's leaves travel past the central axis",
+            (NONE, "150 mm", "100 mm", "50 mm", OPEN), self._choose_reach,
+        )  # fmt: skip
+        boxes = {self.tolerance: 11, self.segments: 11, self.sizes: 17, self.bixels: 11, self.reach: 11}
+        first = column(label("Error", "muted", size=0.88), self.aim, gap=1)
+        self.setLayout(
+            row(
+                (first, 11),
+                *((column(box.caption, box, gap=1), share) for box, share in boxes.items()),
+                gap=10,
+            )
+        )
+
+    def redraw(self) -> None:
+        explorer = self._explorer
+        (machine, options, follows), sweep = explorer.terms, explorer.sweep
+        self.aim.setCurrentIndex(self.aim.findData(options.objective))
+        self.tolerance.show_text(
+            f"{sweep.tolerance_percent:g} %", assumed=machine.tolerances[sweep.tolerance_name] is None
+        )
+        self.segments.show_text(
+            PAPERS if "max_segments" in follows else str(options.budget.max_segments or ANY)
+        )
+        self.sizes.show_text(", ".join(f"{size:g}" for size in sweep.question.sizes_mm))
+        needed = {name for field in explorer.sizes.fields for name in field.assumed}
+        lengths = (machine.leaf_mm, machine.bixel_mm)
+        bixels = " × ".join(dict.fromkeys(f"{mm or DEFAULT_BIXEL_MM:g}" for mm in lengths))
+        stated = bool(explorer.sizes.fields) and not needed and not any(lengths)
+        self.bixels.show_text(
+            OWN if stated else f"{bixels} mm", assumed=any(getattr(machine, name) is None for name in needed)
+        )
+        reaches = machine.left_reach_mm, machine.right_reach_mm
+        words = (OPEN if mm is None else NONE if mm == NO_LIMIT else f"{mm:g} mm" for mm in reaches)
+        plain = not all(field.from_plan for field in explorer.sizes.fields)
+        self.reach.show_text(", ".join(dict.fromkeys(words)), assumed=plain and None in reaches)
+
+    def set_tolerance(self, percent: float) -> None:
+        tolerances = self._document.state.machine.tolerances
+        self._document.set_tolerances(tolerances.with_value(self._explorer.sweep.tolerance_name, percent))
+
+    def _box(self, name: str, tip: str, usual: Sequence[str], choose: Callable[[str], None]) -> TextChoice:
+        def guarded(text: str) -> None:
+            try:
+                choose(text)
+            except InputError as error:
+                self._document.activity.problem.emit(f"{name}: {error}")
+
+        return TextChoice(name, tip, usual, guarded)
+
+    def _choose_aim(self) -> None:
+        _, options, follows = self._explorer.terms
+        self._explorer.ask(replace(options, objective=self.aim.currentData()), follows)
+
+    def _choose_segments(self, text: str) -> None:
+        options = self._explorer.terms.options
+        if text not in (PAPERS, ANY) and not text.isdecimal():
+            raise InputError(f"{text!r} is not a whole number. Give one, or choose from the list.")
+        budget = replace(options.budget, max_segments=None if text in (PAPERS, ANY) else int(text[:9]))
+        self._explorer.ask(replace(options, budget=budget), FAIR if text == PAPERS else frozenset())
+
+    def _choose_bixels(self, text: str) -> None:
+        lengths = _numbers(text, 2)
+        self._set_machine(leaf_mm=lengths[0], bixel_mm=lengths[-1])
+
+    def _choose_reach(self, text: str) -> None:
+        lengths = [None] if text == OPEN else [NO_LIMIT] if text in (NONE, "none") else _numbers(text, 2)
+        self._set_machine(left_reach_mm=lengths[0], right_reach_mm=lengths[-1])
+
+    def _set_machine(self, **values: float | None) -> None:
+        self._document.set_machine(self._document.state.machine.with_values(**values))
+
+
+def _numbers(text: str, most: int) -> list[float]:
+    """Read one number, or up to `most`. A comma between digits is a decimal one."""
+    words = re.split(r"[x×;]|,\s", re.sub(r"mm|%", "", text).replace("−", "-"))
+    try:
+        if len(words) <= most:
+            return [float(word.replace(",", ".")) for word in words]
+    except ValueError:
+        pass
+    raise InputError(f"{text!r} is not a number. Give one, or choose from the list.")

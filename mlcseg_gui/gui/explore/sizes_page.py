@@ -1,0 +1,190 @@
+"""Which minimum size can I afford? The question, the answer, what sizes cost and buy, and every plan."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+
+from mlcseg_gui.core.methods import OPTIMIZED
+from mlcseg_gui.core.options import DOSE
+from mlcseg_gui.core.sizes.search import Trial
+from mlcseg_gui.core.sizes.sweep import Sweep
+from mlcseg_gui.core.words import millimetres
+from mlcseg_gui.gui.explore.panel import HOW_TO, Page, ResultTable, Title, figure_cell, panel
+from mlcseg_gui.gui.explore.question_bar import QuestionBar
+from mlcseg_gui.gui.explore.sweep_charts import CostsChart, GainsChart
+from mlcseg_gui.gui.paint.sweep import Spot
+from mlcseg_gui.gui.widgets.controls import card, column, holder, label, row, say, splitter
+from mlcseg_gui.gui.wording import outline_sentence
+from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.tables import Cell, Heading
+
+PAPER = "Paper"
+NO_MODEL = "Dose needs a beam model, so this is the total change. Choose a beam in the sidebar."
+
+
+class SizesPage(Page):
+    def __init__(self, document: Document, explorer: Explorer) -> None:
+        super().__init__()
+        self._document, self._explorer = document, explorer
+        self._dragged_percent: float | None = None
+        self._headings: list[Heading] = []
+        self.question = QuestionBar(document, explorer)
+        self.answer = label(wrap=True, size=1.15, bold=True)
+        self.doubts, self.terms = label(role="danger", wrap=True), label(role="muted", wrap=True, size=0.88)
+        for words in (self.answer, self.doubts, self.terms):
+            words.setMinimumWidth(1)
+            words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.costs, self.gains = CostsChart(explorer.sweep), GainsChart(explorer.sweep)
+        self.costs_title, self.gains_title = Title("What a size costs"), Title("What it buys")
+        self.table = ResultTable("Plans", f"{HOW_TO} A column of the paper's loads the paper's plan.")
+        charts = row((panel(self.costs_title, self.costs), 1), (panel(self.gains_title, self.gains), 1))
+        parts = splitter(
+            "explore-sizes", (holder(charts), 68), (card(column(self.table, margin=4)), 32), vertical=True
+        )
+        head = card(column(self.question, 4, self.answer, self.doubts, self.terms, gap=2, margin=10))
+        self.setLayout(column(head, (parts, 1)))
+        self.costs.dragged.connect(self._drag)
+        self.costs.settled.connect(self._settle)
+        self.costs.picked.connect(self._pick)
+        self.costs.hovered.connect(lambda spot: self.read_out.emit(self._sentence(spot) if spot else ""))
+        self.table.picked.connect(self._pick_line)
+        for part in (self.costs, self.table):
+            part.opened.connect(self.opened)
+
+    @property
+    def sweep(self) -> Sweep:
+        """What is on show. Clicks refer to this, though the explorer may be a moment ahead."""
+        return self.costs.sweep
+
+    def redraw(self) -> None:
+        explorer = self._explorer
+        sweep = self.costs.sweep = self.gains.sweep = replace(
+            explorer.sweep, chosen_percent=self._dragged_percent
+        )
+        self.question.redraw()
+        self._show_answer(sweep)
+        measure, several = sweep.question.measure, len(sweep.covered) > 1
+        self.costs_title.say(f"{measure.label.lower()}; drag the tolerance")
+        dosed = sweep.bought("weakest_output", 0) is not None or not sweep.covered
+        self.gains_title.say(
+            "the worst field's, unless a mean" * several if dosed else "a beam model adds output and depth"
+        )
+        current = self.costs.current = self._current()
+        self.costs.update()
+        self.gains.update()
+        self._headings, places = _headings(sweep), range(len(sweep.question.sizes_mm))
+        lines = [self._line(index, place) for index in range(len(sweep.fields)) for place in places]
+        self.table.fill(self._headings, lines, current.field * len(places) + current.size if current else -1)
+
+    def _show_answer(self, sweep: Sweep) -> None:
+        explorer = self._explorer
+        if explorer.fields is not None and not explorer.members:
+            self.answer.setText(explorer.fields.problem or "Reading the fields…")
+        elif not sweep.covered and explorer.busy:
+            self.answer.setText("The optimiser is starting. The very first time, that can take a minute.")
+        else:
+            self.answer.setText(sweep.answer)
+        hint = " Set yours above." * bool(sweep.warning)
+        doubts = [NO_MODEL * explorer.sizes.lacks_model, sweep.warning + hint]
+        say(self.doubts, " ".join(filter(None, doubts)) if explorer.members else "")
+        state = f"{'Stopped. ' * explorer.stopped}{sweep.caveat}".strip() or "The search is finished."
+        skipped = explorer.fields.skipped_files if explorer.fields else 0
+        left_out = f" Files of other kinds left out: {skipped:,}." * bool(skipped)
+        terms = "  ·  ".join(
+            f"{name}: {words}" for name, words in sweep.conditions.items() if name != "Tolerance"
+        )
+        say(self.terms, f"{state} {sweep.coverage}{left_out}\n{terms}" if explorer.members else "")
+
+    def _current(self) -> Spot | None:
+        """Find the current result's field, size and method. Of like sizes, take the machine's."""
+        state, result, sizes = self._document.state, self._document.result, self.sweep.question.sizes_mm
+        found = [
+            (Spot(index, place, result.method != OPTIMIZED), trial)
+            for index, field in enumerate(self.sweep.fields)
+            if result and result.method in ("paper", OPTIMIZED) and field.name == result.field.name
+            for place, trial in enumerate(field.trials)
+            if isinstance(trial, Trial) and trial.paper.outline.constraints == result.constraints
+        ]
+        self.listed = [plan.outline for _, trial in found for plan in (trial.paper, trial.optimised)]
+        return min(
+            (s for s, _ in found), key=lambda s: sizes[s.size] != state.machine.min_width_mm, default=None
+        )
+
+    def _line(self, index: int, place: int) -> list[Cell]:
+        sweep = self.sweep
+        trial, size = sweep.fields[index].trials[place], sweep.question.sizes_mm[place]
+        names = [Cell(self._explorer.sizes.members[index].name), Cell(f"{size:g}", size)]
+        if not isinstance(trial, Trial):
+            blank = [Cell("")] * (len(self._headings) - 3)
+            return [*names, *blank, Cell(trial or "not computed yet", role="danger" if trial else "faint")]
+        best, paper, within = trial.optimised.outline, trial.paper.outline, sweep.within(trial)
+        error, papers = sweep.error(trial.optimised), sweep.error(trial.paper)
+        return [
+            *names,
+            Cell(f"{millimetres(trial.width_mm)} × {millimetres(trial.height_mm)}", trial.width_mm),
+            Cell(sweep.error_text(error), error, "text" if within else "danger"),
+            Cell(sweep.error_text(papers), papers, "muted"),
+            *(
+                figure_cell(plan, key, role)
+                for key in ("total_change", "segments", "delivery_time")
+                for plan, role in ((best, "text"), (paper, "muted"))
+            ),
+            Cell("" if within else "above the tolerance", int(within), "danger"),
+        ]
+
+    def _sentence(self, spot: Spot) -> str:
+        field = self.sweep.fields[spot.field]
+        trial = field.trials[spot.size]
+        assert isinstance(trial, Trial)
+        plan, size = trial.paper if spot.paper else trial.optimised, self.sweep.question.sizes_mm[spot.size]
+        dose = f"dose error {plan.outline.text('dose_error')}, " * (
+            self.sweep.question.options.objective == DOSE
+        )
+        who = "paper" if spot.paper else "optimised"
+        return f"{field.name} at {size:g} mm, {who}: {dose}{outline_sentence(plan.outline)}"
+
+    def _pick_line(self, line: int) -> None:
+        index, place = divmod(line, len(self.sweep.question.sizes_mm))
+        self._pick(Spot(index, place, self._headings[self.table.column].title == PAPER))
+
+    def _pick(self, spot: Spot) -> None:
+        if self.sweep.question != self._explorer.sweep.question:
+            return
+        trial = self.sweep.fields[spot.field].trials[spot.size]
+        plan = (trial.paper if spot.paper else trial.optimised) if isinstance(trial, Trial) else trial
+        self.pick(plan, spot.field, self.sweep.question.sizes_mm[spot.size])
+
+    def _drag(self, percent: float) -> None:
+        if percent != self._dragged_percent:
+            self._dragged_percent = percent
+            self.redraw()
+
+    def _settle(self, percent: float) -> None:
+        self._dragged_percent = None
+        self.question.set_tolerance(percent)
+        self.redraw()
+
+
+def _headings(sweep: Sweep) -> list[Heading]:
+    measure = sweep.question.measure
+    error = "dose error" if sweep.question.options.objective == DOSE else "of sum"
+    figures = (
+        (error, measure.tip),
+        ("change", "The total change"),
+        ("segments", ""),
+        ("time, levels", "The sum of the weights"),
+    )
+    return [
+        Heading("Field", left=True, widest="beam 1 of plan 0123456"),
+        Heading("Size", "mm", widest="00.0"),
+        Heading("Comes to", "mm", "The least width × height in whole bixels"),
+        *(
+            Heading(who, unit, tip, widest=max(unit, "00.0 %", key=len))
+            for unit, tip in figures
+            for who in ("Optimised", PAPER)
+        ),
+        Heading("Remark", left=True, widest="above the tolerance"),
+    ]

@@ -1,0 +1,82 @@
+"""Some fields at the paper's twelve settings, by the paper's method and optimised, under the machine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mlcseg_gui.core.constraints import PAPER_SETTINGS
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import LIMITS, SIZES, Machine
+from mlcseg_gui.core.study import PackedResult, Summary, summarise
+from mlcseg_gui.files.csv_tables import Failure
+from mlcseg_gui.model.answers import Answers
+from mlcseg_gui.model.requests import Request
+from mlcseg_gui.model.study import jobs
+from mlcseg_gui.model.study.jobs import Member, Studied, studied, table_line
+
+MACHINE = "Machine"  # in the place of a setting: the limits in force, as they come out on each field
+
+
+class SettingsStudy:
+    def __init__(self, answers: Answers, members: Sequence[Member], machine: Machine) -> None:
+        self._answers, self.members, self.machine = answers, members, machine
+        self.settings = PAPER_SETTINGS + (MACHINE,) * machine.has_sizes
+        self._summaries: dict[tuple[str, bool], tuple[int, Summary | None]] = {}
+        self._requests: dict[tuple[str, bool], dict[int, Request]] = {}
+        sized = Machine(
+            **{name: getattr(machine, name) for name in ("leaf_mm", "bixel_mm", *LIMITS.values())}
+        )
+        bare = replace(sized, **dict.fromkeys(SIZES.values()))  # type: ignore[arg-type]
+        fields = {
+            index: each.content for index, each in enumerate(members) if isinstance(each.content, Field)
+        }
+        for setting in self.settings:
+            limits = (sized, None) if setting == MACHINE else (bare, setting)
+            self._requests[setting, False] = {
+                index: Request("Studying", jobs.solve_under, field, *limits, kind="study")
+                for index, field in fields.items()
+            }
+            self._requests[setting, True] = {
+                index: Request("Optimising", jobs.optimise_under, field, *limits, kind="search")
+                for index, field in fields.items()
+            }
+
+    def requests(self, first: str) -> list[Request]:
+        """The paper's results come before the searches, and of both those at the setting `first`."""
+        order = sorted(self._requests, key=lambda key: (key[1], key[0] != first))
+        return [request for key in order for request in self._requests[key].values()]
+
+    def outcome(self, index: int, setting: str, optimised: bool = False) -> Studied:
+        content = self.members[index].content
+        if isinstance(content, Failure):
+            return content.reason
+        return studied(self._answers[self._requests[setting, optimised][index]])
+
+    def summary(self, setting: str, optimised: bool = False) -> Summary | None:
+        """The optimiser has none until it covers the paper's fields, since only such means compare."""
+        key = setting, optimised
+        results = [each for r in self._requests[key].values() if (each := self._answers[r].value)]
+        if optimised and self.remaining(setting, True):
+            return None
+        if self._summaries.get(key, (None,))[0] != len(results):
+            self._summaries[key] = len(results), summarise(result.outline for result in results)
+        return self._summaries[key][1]
+
+    def remaining(self, setting: str, optimised: bool = False) -> int:
+        """How many fields still wait for their result at a setting."""
+        waiting = self._requests[setting, optimised]
+        return sum(self.outcome(index, setting, optimised) is None for index in waiting)
+
+    def table(self) -> list[PackedResult | Failure]:
+        """Return a line for each field and setting, one more once it is optimised, and each unread file."""
+        lines: list[PackedResult | Failure] = []
+        for index, member in enumerate(self.members):
+            if isinstance(content := member.content, Failure):
+                lines.append(content)
+                continue
+            for setting in self.settings:
+                lines.append(table_line(content.name, setting, self.outcome(index, setting)))
+                if isinstance(optimised := self.outcome(index, setting, True), PackedResult):
+                    lines.append(optimised)
+        return lines
