@@ -40,13 +40,13 @@ class Question:
         budget = self.options.budget
         segments = f"at most {count(budget.max_segments, 'segment')}" if budget.max_segments else ""
         time = f"delivery time at most {budget.max_delivery_time:,}" if budget.max_delivery_time else ""
-        most = "the most that the paper's method takes at that size or a larger one"
+        most = "as the paper's method takes at that size or a larger one"
         if self.follows_paper == FAIR:
-            segments, time = f"segments and time: {most}", ""
+            segments, time = f"segments and time {most}", ""
         elif "max_segments" in self.follows_paper:
-            segments = f"segments: {most}"
+            segments = f"segments {most}"
         elif self.follows_paper:
-            time = f"time: {most}"
+            time = f"time {most}"
         if self.follows_paper != FAIR and self.options.objective == DOSE:
             time = time or "the delivery time of an exact plan"
         weight = budget.min_weight and f"weights of at least {budget.min_weight}"

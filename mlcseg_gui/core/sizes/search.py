@@ -58,6 +58,10 @@ class SweptField:
     def covered(self) -> bool:
         return any(isinstance(trial, Trial) for trial in self.trials)
 
+    def optimised_at(self, constraints: Constraints) -> list[PackedResult]:
+        plans = (trial.optimised for trial in self.trials if isinstance(trial, Trial))
+        return [plan for plan in plans if plan.outline.constraints == constraints][:1]
+
 
 def next_round(
     field: Field,

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import DEFAULT_BIXEL_MM
@@ -44,9 +44,13 @@ class TextChoice(QComboBox):
         self.activated.connect(self._commit)
         self._edit.editingFinished.connect(self._commit)
 
-    def show_text(self, text: str, *, assumed: bool = False) -> None:
+    def show_text(self, text: str, *, assumed: bool = False, weighty: bool = True) -> None:
         """Leave alone what the user is typing."""
-        say(self.caption, self.accessibleName() + ASSUMED * assumed, "danger" if assumed else "muted")
+        say(
+            self.caption,
+            self.accessibleName() + ASSUMED * assumed,
+            "danger" if assumed and weighty else "muted",
+        )
         if text != self._shown and self._edit:
             self._shown = text
             self.setCurrentIndex(self.findText(text))
@@ -74,6 +78,7 @@ class QuestionBar(QWidget):
         self._document, self._explorer = document, explorer
         aims = ("Total change", TOTAL_CHANGE), ("Dose error", DOSE)
         self.aim = combo_box("Error", "What the optimiser minimises, and what the tolerance is on", aims)
+        self.aim.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         self.aim.activated.connect(self._choose_aim)
         self.tolerance = self._box(
             "Tolerance", "The greatest error that you accept. It is the machine's, so Check applies it too",
@@ -111,7 +116,9 @@ class QuestionBar(QWidget):
         (machine, options, follows), sweep = explorer.terms, explorer.sweep
         self.aim.setCurrentIndex(self.aim.findData(options.objective))
         self.tolerance.show_text(
-            f"{sweep.tolerance_percent:g} %", assumed=machine.tolerances[sweep.tolerance_name] is None
+            f"{sweep.tolerance_percent:g} %",
+            assumed=machine.tolerances[sweep.tolerance_name] is None,
+            weighty=False,
         )
         self.segments.show_text(
             PAPERS if "max_segments" in follows else str(options.budget.max_segments or ANY)
@@ -127,7 +134,10 @@ class QuestionBar(QWidget):
         reaches = machine.left_reach_mm, machine.right_reach_mm
         words = (OPEN if mm is None else NONE if mm == NO_LIMIT else f"{mm:g} mm" for mm in reaches)
         plain = not all(field.from_plan for field in explorer.sizes.fields)
-        self.reach.show_text(", ".join(dict.fromkeys(words)), assumed=plain and None in reaches)
+        reach = ", ".join(dict.fromkeys(words))
+        self.reach.show_text(
+            reach if plain else reach.replace(OPEN, NONE), assumed=None in reaches, weighty=plain
+        )
 
     def set_tolerance(self, percent: float) -> None:
         tolerances = self._document.state.machine.tolerances

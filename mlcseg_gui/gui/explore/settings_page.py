@@ -31,10 +31,11 @@ FIGURES = {
     ): "delivery_time",
 }
 SETTING_COLUMNS = (
-    Heading("Setting", "f g1 g2", "The least height, width and gap, in bixels", left=True, widest="Machine"),
+    Heading(
+        "Setting", "f g1 g2", "The least height, width and gap, in bixels", left=True, widest="↑ f g1 g2"
+    ),
     Heading("Width × height,", "gap in mm", "For the narrowest row and column", left=True),
     *FIGURES,
-    Heading("Fields", left=True),
 )
 FIELD_COLUMNS = (
     Heading("Field", left=True, widest="beam 1 of plan 01234567"),
@@ -81,10 +82,13 @@ class SettingsPage(Page):
             plan for setting in study.settings for k in self._open for plan in self._plans(k, setting) if plan
         ]
         lines = [self._setting_line(setting) for setting in study.settings]
-        self.settings.fill(SETTING_COLUMNS, lines, study.settings.index(explorer.setting))
-        self.settings_title.say(
-            "means over the fields that each fits" if several else "under the machine's reach"
+        self.settings.fill(
+            (*SETTING_COLUMNS, Heading("Fields" * several)), lines, study.settings.index(explorer.setting)
         )
+        remark = "means over the fields that each fits" if several else "under the machine's reach"
+        if explorer.fields and not study.members:
+            remark = explorer.fields.problem or "reading the fields…"
+        self.settings_title.say(remark)
         self._each.setVisible(several)
         if several:
             self._show_fields()
@@ -114,7 +118,7 @@ class SettingsPage(Page):
             self._explorer.choose_setting(setting)
 
     def _pick(self, table: ResultTable, headings: tuple[Heading, ...], index: int, setting: str) -> None:
-        optimised = headings[table.column].tip == SEARCH_TIP
+        optimised = any(heading.tip == SEARCH_TIP for heading in headings[table.column :][:1])
         outcome = self._explorer.settings.outcome(index, setting, optimised)
         if (
             not (optimised and isinstance(outcome, PackedResult))
@@ -127,15 +131,13 @@ class SettingsPage(Page):
         summary, best = study.summary(setting), study.summary(setting, True)
         if summary is None:
             reason = "" if study.remaining(setting) or not study.members else study.outcome(0, setting)
-            waiting = _figures(None, None) if not reason else [Cell("")] * len(FIGURES)
-            return [
-                Cell(setting),
-                Cell("does not fit" if reason else "", role="muted", tip=str(reason)),
-                *waiting,
-                Cell(str(reason), role="muted"),
-            ]
+            if not reason:
+                return [Cell(setting), Cell(""), *_figures(None, None)]
+            return [Cell(setting), Cell("does not fit", role="muted", tip=str(reason))]
         plans = self._plans(0, setting) if len(study.members) == 1 else (summary.mean, best and best.mean)
-        covered = Cell(f"{summary.count:,} of {len(study.members):,}", summary.count)
+        covered = Cell(
+            f"{summary.count:,} of {len(study.members):,}" * bool(self._explorer.fields), summary.count
+        )
         return [Cell(setting), self._sizes(setting), *_figures(*plans), covered]
 
     def _sizes(self, setting: str) -> Cell:

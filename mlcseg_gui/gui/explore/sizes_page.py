@@ -42,7 +42,7 @@ class SizesPage(Page):
         self.table = ResultTable("Plans", f"{HOW_TO} A column of the paper's loads the paper's plan.")
         charts = row((panel(self.costs_title, self.costs), 1), (panel(self.gains_title, self.gains), 1))
         parts = splitter(
-            "explore-sizes", (holder(charts), 68), (card(column(self.table, margin=4)), 32), vertical=True
+            "explore-sizes", (holder(charts), 66), (card(column(self.table, margin=4)), 34), vertical=True
         )
         head = card(column(self.question, 4, self.answer, self.doubts, self.terms, gap=2, margin=10))
         self.setLayout(column(head, (parts, 1)))
@@ -93,10 +93,9 @@ class SizesPage(Page):
         state = f"{'Stopped. ' * explorer.stopped}{sweep.caveat}".strip() or "The search is finished."
         skipped = explorer.fields.skipped_files if explorer.fields else 0
         left_out = f" Files of other kinds left out: {skipped:,}." * bool(skipped)
-        terms = "  ·  ".join(
-            f"{name}: {words}" for name, words in sweep.conditions.items() if name != "Tolerance"
-        )
-        say(self.terms, f"{state} {sweep.coverage}{left_out}\n{terms}" if explorer.members else "")
+        boxed = ("Tolerance", "Reach") + ("Machine",) * (not sweep.machine.name)  # shown above, or empty
+        terms = " ".join(f"{name}: {words}." for name, words in sweep.conditions.items() if name not in boxed)
+        say(self.terms, f"{state} {sweep.coverage}{left_out} {terms}" if explorer.members else "")
 
     def _current(self) -> Spot | None:
         """Find the current result's field, size and method. Of like sizes, take the machine's."""

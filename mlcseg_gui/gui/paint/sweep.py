@@ -122,24 +122,21 @@ def paint_gains(painter: QPainter, rect: QRectF, sweep: Sweep, theme: Theme) -> 
         name = QRectF(rect.left(), top + height / 2 - line, 6.4 * line, line)
         paint_text(painter, name, measure.label, theme.text, size=0.9)
         mean = "mean, " * (key not in GAINS and len(sweep.covered) > 1)
-        unit = {"segments": "paper dashed", "delivery_time": "levels", "leaf_sensitivity": "% per mm"}
+        unit = {"segments": "(paper's)", "delivery_time": "levels", "leaf_sensitivity": "% per mm"}
         paint_text(
             painter, name.translated(0, 0.9 * line), mean + unit.get(key, measure.unit), theme.muted, size=0.8
         )
-        own, papers = ([sweep.bought(key, k, paper=paper) for k in places] for paper in (False, True))
-        known = [value for value in own + papers if value is not None]
-        least, span = min(known), max(max(known) - min(known), 0.05 * max(known)) or 1
-        strip = Plot(
-            QRectF(plot.rect.left(), top + line, plot.rect.width(), max(1, height - 1.3 * line)),
-            plot.sizes,
-            span,
-        )
-        lines = [strip.points([None if v is None else v - least for v in each]) for each in (own, papers)]
-        _trace(painter, lines[1], QPen(theme.muted, 1, DASHED), theme.panel, 0)
-        _trace(painter, lines[0], QPen(theme.accent, 0.09 * line), theme.accent, 0.12 * line)
-        for point, value in zip(lines[0], (v for v in own if v is not None), strict=True):
-            text = measure.text(value, unit=False).removesuffix(" %").removesuffix(".0" * (key not in GAINS))
-            box = QRectF(point.x() - width / 2, point.y() - 1.05 * line, width, line)
+        values = {place: value for place in places if (value := sweep.bought(key, place)) is not None}
+        least, most = min(values.values()), max(values.values())
+        room = QRectF(plot.rect.left(), top + line, plot.rect.width(), max(1, height - 1.3 * line))
+        strip = Plot(room, plot.sizes, max(most - least, 0.4 * most) or 1)  # a small change must look small
+        points = strip.points([values[place] - least if place in values else None for place in places])
+        _trace(painter, points, QPen(theme.accent, 0.09 * line), theme.accent, 0.12 * line)
+        for point, (place, value) in zip(points, values.items(), strict=True):
+            text = measure.text(value, unit=False).removesuffix(" %")
+            if key not in GAINS:
+                text = f"{round(value, 1):g} ({round(sweep.bought(key, place, paper=True) or 0, 1):g})"
+            box = QRectF(point.x() - width / 2 + 1, point.y() - 1.05 * line, width - 2, line)
             paint_text(painter, box, text, theme.text, CENTRE, size=0.8)
 
 

@@ -12,9 +12,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mlcseg_gui.core.constraints import DEFAULT_SETTING, PAPER_SETTINGS
 from mlcseg_gui.core.machine import SIZES
-from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.options import TOTAL_CHANGE, Options
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.sizes.question import at_size
+from mlcseg_gui.core.sizes.search import SweptField
+from mlcseg_gui.core.study import PackedResult
 from mlcseg_gui.model.document import UNDO_STEPS, Document
 from mlcseg_gui.model.requests import Request
 from mlcseg_gui.model.state import Origin, State
@@ -158,15 +160,34 @@ class Explorer(QObject):
         if "many" in pages:
             if (self.members, state.machine) != (self.settings.members, self.settings.machine):
                 self.settings = SettingsStudy(answers, self.members, state.machine)
+            self.settings.swept = self._swept(self.members)
             wanted["many"] = self.settings.requests(self.setting)
         if "field" in pages:
             one, now = self.one, (state.field, state.constraints, state.options.seed, self.choices.axes)
             if now != (one.field, one.constraints, one.seed, one.axes):
                 self.one = OneField(answers, state, self.choices.axes)
+            self.one.known = self._known_plans()
             wanted["field"] = self.one.requests
         for page, client in self._clients.items():
             answers.want(client, wanted[page], run=page in pages)
         self._draw_in(delay_ms)
+
+    def _swept(self, members: Sequence[Member]) -> Sequence[SweptField]:
+        """Return the sweep's fields, if they are these and were aimed at the total change."""
+        same = self.sizes.members == members and self.sweep.question.options.objective == TOTAL_CHANGE
+        return self.sweep.fields if same else ()
+
+    def _known_plans(self) -> list[PackedResult]:
+        constraints, study = self._state.constraints, self.settings
+        if self._own[0].content != self._state.field:
+            return []
+        plans = [plan for field in self._swept(self._own) for plan in field.optimised_at(constraints)]
+        others = (study.outcome(0, setting, True) for setting in study.settings if study.members == self._own)
+        return plans + [
+            each
+            for each in others
+            if isinstance(each, PackedResult) and each.outline.constraints == constraints
+        ]
 
     def _arrived(self, page: str) -> None:
         """A folder's list, the last file, a round and the paper's plan lead to further requests."""

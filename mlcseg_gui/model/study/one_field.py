@@ -34,8 +34,11 @@ class OneField:
         across, down = (axis_values(name, shape, getattr(constraints, name)) for name in axes)
         cells = [[varied(constraints, shape, {axes[0]: x, axes[1]: y}) for x in across] for y in down]
         self.grid = Grid(across, down, cells)
-        wanted: list[tuple[Constraints | str, str]] = [(constraints, method) for method in ("paper", *CLASSIC)]
+        wanted: list[tuple[Constraints | str, str]] = [
+            (constraints, method) for method in ("paper", *CLASSIC)
+        ]
         wanted += [(cell, "paper") for line in cells for cell in line]
+        self.known: list[PackedResult] = []  # the other pages' optimised plans for these constraints
         self._requests = {
             key: Request("Exploring", jobs.solve, self.field, *key, kind="study")
             for key in wanted
@@ -55,9 +58,16 @@ class OneField:
 
     @property
     def curve(self) -> Answer:
-        """Its value has the optimiser's results so far, by their budget of segments."""
+        """Its value has the optimiser's results so far, by budget. None is worse than a known plan."""
         answer = Answer() if (request := self._curve_request()) is None else self._answers[request]
-        return answer._replace(value=answer.value or {})
+        points = {
+            most: min(
+                [*(each for each in self.known if each.outline.values["segments"] <= most), own],
+                key=lambda each: each.outline.values["total_change"],
+            )
+            for most, own in (answer.value or {}).items()
+        }
+        return answer._replace(value=points)
 
     def _curve_request(self) -> Request | None:
         if not isinstance(paper := self.outcome(self.constraints), PackedResult):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from mlcseg_gui.core.constraints import PAPER_SETTINGS
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import LIMITS, SIZES, Machine
+from mlcseg_gui.core.sizes.search import ROUNDS, SweptField
 from mlcseg_gui.core.study import PackedResult, Summary, summarise
 from mlcseg_gui.files.csv_tables import Failure
 from mlcseg_gui.model.answers import Answers
@@ -19,10 +20,13 @@ MACHINE = "Machine"  # in the place of a setting: the limits in force, as they c
 
 
 class SettingsStudy:
+    """`swept` has the sweep's fields. Where it has solved the same problem, its plan stands for that too."""
+
     def __init__(self, answers: Answers, members: Sequence[Member], machine: Machine) -> None:
         self._answers, self.members, self.machine = answers, members, machine
         self.settings = PAPER_SETTINGS + (MACHINE,) * machine.has_sizes
-        self._summaries: dict[tuple[str, bool], tuple[int, Summary | None]] = {}
+        self.swept: Sequence[SweptField] = ()
+        self._summaries: dict[tuple[str, bool], tuple[list[PackedResult], Summary | None]] = {}
         self._requests: dict[tuple[str, bool], dict[int, Request]] = {}
         sized = Machine(
             **{name: getattr(machine, name) for name in ("leaf_mm", "bixel_mm", *LIMITS.values())}
@@ -51,16 +55,25 @@ class SettingsStudy:
         content = self.members[index].content
         if isinstance(content, Failure):
             return content.reason
-        return studied(self._answers[self._requests[setting, optimised][index]])
+        own = studied(self._answers[self._requests[setting, optimised][index]])
+        if optimised and self.swept and isinstance(own, PackedResult):
+            field = self.swept[index]
+            for plan in field.optimised_at(own.outline.constraints):
+                ahead = plan.outline.values["total_change"] <= own.outline.values["total_change"]
+                if plan.outline.budget == own.outline.budget and (ahead or field.rounds == ROUNDS):
+                    return plan
+        return own
 
     def summary(self, setting: str, optimised: bool = False) -> Summary | None:
         """The optimiser has none until it covers the paper's fields, since only such means compare."""
         key = setting, optimised
-        results = [each for r in self._requests[key].values() if (each := self._answers[r].value)]
+        results = [
+            each for k in self._requests[key] if isinstance(each := self.outcome(k, *key), PackedResult)
+        ]
         if optimised and self.remaining(setting, True):
             return None
-        if self._summaries.get(key, (None,))[0] != len(results):
-            self._summaries[key] = len(results), summarise(result.outline for result in results)
+        if self._summaries.get(key, (None,))[0] != results:
+            self._summaries[key] = results, summarise(result.outline for result in results)
         return self._summaries[key][1]
 
     def remaining(self, setting: str, optimised: bool = False) -> int:

@@ -49,7 +49,9 @@ class Terms(NamedTuple):
             _changes(before.machine, after.machine),
             _changes(before.options.budget, after.options.budget),
         )
-        options: dict[str, Any] = _changes(before.options, after.options) | {"budget": replace(self.options.budget, **limits)}
+        options: dict[str, Any] = _changes(before.options, after.options) | {
+            "budget": replace(self.options.budget, **limits)
+        }
         touched = (before.follows_paper ^ after.follows_paper) | set(limits)
         follows = (self.follows_paper - touched) | (after.follows_paper & touched)
         another = "name" in machine or machine.get("changed") is False  # a whole profile was put in force

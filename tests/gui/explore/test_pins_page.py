@@ -3,14 +3,15 @@ import numpy as np
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.model.study.pins import obstacle
 from tests.gui.driver import bixel_point, choose, click, key, load, move, pick, settle
-from tests.gui.explore.tables import click_line, lines
+from tests.gui.explore.tables import click_line, drawn, lines, marked
 
 
 def test_pins_are_compared_undone_and_kept_in_the_workspace(window, tmp_path):
     document = window.document
     choose(window, "Compare with a pin")
     view = window.view()
-    page, first = view.pins_page, document.result
+    page, first = view.page(), document.result
+    drawn(view)
     assert page.sentence.isVisible()
     key(window, "Ctrl+D")
     choose(window, "Pin this result")
@@ -18,24 +19,26 @@ def test_pins_are_compared_undone_and_kept_in_the_workspace(window, tmp_path):
 
     pick(window.sidebar.constraints.preset, "331")
     settle(window)
+    drawn(view)
     second = document.result
     difference = second.delivered - first.delivered
     for shown, values in zip(page.maps, (first.delivered, second.delivered, difference), strict=True):
         assert np.array_equal(shown.heatmap.values, values)
     gain = first.total_change - second.total_change
-    assert lines(page.figures)["Total change"].cells[1:] == (
+    assert lines(page.figures)["Total change"][1:] == [
         str(first.total_change),
         str(second.total_change),
         f"−{gain}",
-    )
+    ]
     bixel = np.unravel_index(difference.argmax(), difference.shape)
     move(page.maps[0], bixel_point(page.maps[0], bixel))
     assert window.status.read_out.text().endswith(f"difference {difference.max()}")
     pick(page.kind, index=1)
     assert np.array_equal(page.maps[0].heatmap.values, first.field.matrix - first.delivered)
 
-    click(view.pin)
-    assert lines(page.pins)["2"].marked
+    key(window, "Ctrl+D")
+    drawn(view)
+    assert marked(page.pins)[0] == "2"
     assert not page.maps[2].heatmap.values.any()
     click_line(page.pins, "1")
     key(window, "Delete")
@@ -47,6 +50,7 @@ def test_pins_are_compared_undone_and_kept_in_the_workspace(window, tmp_path):
     document.change("another grid", document.state.with_another_field(Field.from_values([[1, 2]])))
     document.set_pins((first, second))
     settle(window)
+    drawn(view)
     assert page.maps[2].heatmap.values is None
     assert "18 × 21 bixels and the current field 1 × 2" in " ".join(page.maps[2].heatmap.subtitle.split())
 
@@ -54,11 +58,13 @@ def test_pins_are_compared_undone_and_kept_in_the_workspace(window, tmp_path):
     assert window.storage.save(tmp_path / "kept.mlcseg")
     click(page.unpin)
     click(page.unpin)
+    drawn(view)
     assert page.sentence.isVisible()
     click(view.tabs["many"])
     load(window, tmp_path / "kept.mlcseg")
+    drawn(view)
     assert page.isVisible()
-    assert [line.marked for line in lines(page.pins).values()] == [False, True]
+    assert marked(page.pins)[0] == "2"
     for stored in (None, [], {"page": [], "across": "f", "down": "f", "pin": "x"}):
         window.storage.memories["explore"].restore(stored)
     assert window.storage.memories["explore"].store() == {
