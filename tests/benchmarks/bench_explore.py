@@ -2,10 +2,12 @@
 
 import statistics
 import time
+from dataclasses import replace
 from itertools import pairwise
 
 from PySide6.QtWidgets import QApplication
 
+from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.study import CURVE_SEGMENTS
 from mlcseg_gui.model.launch import Launch
 from tests.benchmarks.figure import Figure
@@ -16,48 +18,54 @@ def run(folder):
     _application = QApplication.instance() or QApplication([])
     window = driver.open_window()
     try:
-        yield from _measure(window, folder)
+        window.show_view("Explore")
+        driver.settle(window)  # the optimiser may have to compile
+        yield from _each_field(window, sorted(folder.glob("*.csv")))
+        yield from _all_fields(window, folder)
     finally:
         driver.close_window(window)
 
 
-def _measure(window, folder):
-    start = time.perf_counter()
-    window.show_view("Explore")
+def _each_field(window, paths):
     explorer = window.view().explorer
-    yield Figure(
-        "Twelve settings of the sample, with the workers' start",
-        _until(start, lambda: explorer.one.table_complete),
-        "s",
-        at_most=1,
-    )
-    driver.settle(window)  # the optimiser may have to compile
-    tables, maps, curves, rises = [], [], [], 0
-    for path in sorted(folder.glob("*.csv")):
-        before, start = explorer.one, time.perf_counter()
+    tables, curves, rises = [], [], 0
+    for path in paths:
+        explorer.choices.choose_page("many")
+        before, start = explorer.many, time.perf_counter()
         window.storage.open(Launch(str(path)))
-        driver.wait_until(lambda before=before: explorer.one is not before)
-        one = explorer.one
-        tables.append(_until(start, lambda one=one: one.table_complete))
-        maps.append(_until(start, lambda one=one: one.progress == 1))
-        curves.append(_until(start, lambda one=one: CURVE_SEGMENTS in one.curve.points))
-        rises += sum(
-            b.figures.total_change > a.figures.total_change for a, b in pairwise(one.curve.points.values())
+        tables.append(
+            _until(start, lambda before=before: explorer.many is not before and _papers_done(explorer))
         )
+        start = time.perf_counter()
+        explorer.choices.choose_page("field")
+        curves.append(_until(start, lambda: CURVE_SEGMENTS in explorer.one.curve.value))
+        changes = [each.outline.values["total_change"] for each in explorer.one.curve.value.values()]
+        rises += sum(b > a for a, b in pairwise(changes))
     for what, times, target in (
-        ("the twelve settings", tables, 1),
-        ("the classic methods and the map too", maps, None),
-        (f"the curve for 1 to {CURVE_SEGMENTS} segments", curves, 15),
+        ("From Open to the paper's twelve settings", tables, 1),
+        (f"The curve for 1 to {CURVE_SEGMENTS} segments", curves, 15),
     ):
-        yield Figure(f"From Open to {what}, median of {len(times)} fields", statistics.median(times), "s")
+        yield Figure(f"{what}, median of {len(times)} fields", statistics.median(times), "s")
         yield Figure("  the slowest", max(times), "s", at_most=target)
     yield Figure("Places where a curve rises", rises, at_most=0)
+
+
+def _all_fields(window, folder):
+    explorer = window.view().explorer
     explorer.choices.choose_page("many")
     start = time.perf_counter()
-    explorer.study_folder(folder)
-    yield Figure(
-        f"Twelve settings of all {len(tables)} fields", _until(start, lambda: explorer.complete), "s"
-    )
+    explorer.study("The folder", folder)
+    seconds = _until(start, lambda: explorer.members and _papers_done(explorer))
+    yield Figure(f"The paper's twelve settings of all {len(explorer.members)} fields", seconds, "s")
+    explorer.ask(replace(explorer.terms.options, budget=Budget(10)), frozenset())
+    start = time.perf_counter()
+    explorer.choices.choose_page("sizes")
+    seconds = _until(start, lambda: all(field.rounds for field in explorer.sweep.fields))
+    yield Figure("The sweep's first complete answer, at ten segments", seconds, "s", at_most=15)
+
+
+def _papers_done(explorer):
+    return not any(map(explorer.many.remaining, explorer.many.settings))
 
 
 def _until(start, condition):

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-from mlcseg_gui.model.study.many_fields import MACHINE
 
 from mlcseg_gui import segment
 from mlcseg_gui.core.check.evaluation import Evaluation
@@ -29,6 +28,7 @@ from mlcseg_gui.model.state import FAIR
 from mlcseg_gui.model.storage import Storage
 from mlcseg_gui.model.study.choices import Choices
 from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.study.many_fields import MACHINE
 from tests.plans import PATIENT, beam, encoded, plan, point, still
 from tests.reference import DATA, needs_shared
 

@@ -77,7 +77,7 @@ class SettingsPage(Page):
 
     def redraw(self) -> None:
         explorer = self._explorer
-        study, several = explorer.settings, explorer.fields is not None
+        study, several = explorer.many, explorer.fields is not None
         self.listed = [
             plan for setting in study.settings for k in self._open for plan in self._plans(k, setting) if plan
         ]
@@ -97,11 +97,11 @@ class SettingsPage(Page):
     @property
     def _open(self) -> list[int]:
         name = self._document.state.field.name
-        return [index for index, member in enumerate(self._explorer.settings.members) if member.name == name]
+        return [index for index, member in enumerate(self._explorer.many.members) if member.name == name]
 
     def _plans(self, index: int, setting: str) -> tuple[Outline | None, Outline | None]:
         """Return the paper's and the optimised. The current result stands in for a like search."""
-        outcomes = (self._explorer.settings.outcome(index, setting, optimised) for optimised in (False, True))
+        outcomes = (self._explorer.many.outcome(index, setting, optimised) for optimised in (False, True))
         paper, best = (each.outline if isinstance(each, PackedResult) else None for each in outcomes)
         result = self._document.result
         if best and result and self._explorer.fields is None:
@@ -111,7 +111,7 @@ class SettingsPage(Page):
         return paper, best
 
     def _pick_setting(self, place: int) -> None:
-        setting = self._explorer.settings.settings[place]
+        setting = self._explorer.many.settings[place]
         if self._explorer.fields is None:
             self._pick(self.settings, SETTING_COLUMNS, 0, setting)
         else:
@@ -119,7 +119,7 @@ class SettingsPage(Page):
 
     def _pick(self, table: ResultTable, headings: tuple[Heading, ...], index: int, setting: str) -> None:
         optimised = any(heading.tip == SEARCH_TIP for heading in headings[table.column :][:1])
-        outcome = self._explorer.settings.outcome(index, setting, optimised)
+        outcome = self._explorer.many.outcome(index, setting, optimised)
         if (
             not (optimised and isinstance(outcome, PackedResult))
             or self._plans(index, setting)[1] is outcome.outline
@@ -127,7 +127,7 @@ class SettingsPage(Page):
             self.pick(outcome, index)
 
     def _setting_line(self, setting: str) -> list[Cell]:
-        study = self._explorer.settings
+        study = self._explorer.many
         summary, best = study.summary(setting), study.summary(setting, True)
         if summary is None:
             reason = "" if study.remaining(setting) or not study.members else study.outcome(0, setting)
@@ -142,7 +142,7 @@ class SettingsPage(Page):
 
     def _sizes(self, setting: str) -> Cell:
         """Give a setting in mm. Fields on different bixels have no one size."""
-        study, sizes = self._explorer.settings, set()
+        study, sizes = self._explorer.many, set()
         grids = {
             m.content.grid: k
             for k, m in enumerate(study.members)
@@ -157,7 +157,7 @@ class SettingsPage(Page):
         return Cell("{} × {}, {}".format(*map(millimetres, size := sizes.pop())), size[0])
 
     def _show_fields(self) -> None:
-        study, setting, lines, marked = self._explorer.settings, self._explorer.setting, [], -1
+        study, setting, lines, marked = self._explorer.many, self._explorer.setting, [], -1
         for index, member in enumerate(study.members):
             paper, best = self._plans(index, setting)
             if isinstance(reason := study.outcome(index, setting), str):

@@ -104,7 +104,7 @@ class ExploreView(View):
         self.go_on.setVisible(explorer.stopped or document.solver.stopped)
         for control in (self.source, self.export):
             control.setVisible(page in ("sizes", "many"))
-        study = explorer.settings
+        study = explorer.many
         ready = explorer.stopped or not any(map(study.remaining, study.settings))
         self.export.setEnabled(bool(explorer.sweep.covered if page == "sizes" else study.members and ready))
         self._list_sources()
@@ -188,4 +188,4 @@ class ExploreView(View):
             if (path := files.ask_where("Export the sweep", SWEEP_FORMATS, "-sizes")) is not None:
                 storage.write(path, write_sweep, self.explorer.sweep)
         elif (path := files.ask_where("Export the table", {".csv": "Table as CSV"}, "-settings")) is not None:
-            storage.write(path, jobs.write_table, self.explorer.settings.table())
+            storage.write(path, jobs.write_table, self.explorer.many.table())

@@ -23,8 +23,8 @@ from mlcseg_gui.model.state import Origin, State
 from mlcseg_gui.model.study.choices import Choices
 from mlcseg_gui.model.study.fields import FieldSet
 from mlcseg_gui.model.study.jobs import Member
+from mlcseg_gui.model.study.many_fields import MACHINE, ManyFields
 from mlcseg_gui.model.study.one_field import OneField
-from mlcseg_gui.model.study.settings import MACHINE, SettingsStudy
 from mlcseg_gui.model.study.sizes import SizesStudy, Terms
 
 REDRAW_MS = 80  # results come much faster than they are worth drawing
@@ -46,7 +46,7 @@ class Explorer(QObject):
         self.fields: FieldSet | None = None
         self._own = [Member(self._state.field.name, self._state.field)]
         self.one = OneField(self._answers, self._state, choices.axes)
-        self.settings = SettingsStudy(self._answers, [], self._state.machine)
+        self.many = ManyFields(self._answers, [], self._state.machine)
         self.sizes = SizesStudy(self._answers, [], self.terms, None)
         self.sweep = self.sizes.look()[0]
         self._setting = ""
@@ -70,7 +70,7 @@ class Explorer(QObject):
         in_force = MACHINE if state.machine.has_sizes else DEFAULT_SETTING
         if self.fields is None:
             return state.constraints.setting if state.constraints.setting in PAPER_SETTINGS else in_force
-        return self._setting if self._setting in self.settings.settings else in_force
+        return self._setting if self._setting in self.many.settings else in_force
 
     @property
     def stopped(self) -> bool:
@@ -158,10 +158,10 @@ class Explorer(QObject):
                 self.sizes = SizesStudy(answers, *asked)
             self.sweep, wanted["sizes"] = self.sizes.look()
         if "many" in pages:
-            if (self.members, state.machine) != (self.settings.members, self.settings.machine):
-                self.settings = SettingsStudy(answers, self.members, state.machine)
-            self.settings.swept = self._swept(self.members)
-            wanted["many"] = self.settings.requests(self.setting)
+            if (self.members, state.machine) != (self.many.members, self.many.machine):
+                self.many = ManyFields(answers, self.members, state.machine)
+            self.many.swept = self._swept(self.members)
+            wanted["many"] = self.many.requests(self.setting)
         if "field" in pages:
             one, now = self.one, (state.field, state.constraints, state.options.seed, self.choices.axes)
             if now != (one.field, one.constraints, one.seed, one.axes):
@@ -178,7 +178,7 @@ class Explorer(QObject):
         return self.sweep.fields if same else ()
 
     def _known_plans(self) -> list[PackedResult]:
-        constraints, study = self._state.constraints, self.settings
+        constraints, study = self._state.constraints, self.many
         if self._own[0].content != self._state.field:
             return []
         plans = [plan for field in self._swept(self._own) for plan in field.optimised_at(constraints)]

@@ -23,7 +23,7 @@ def test_the_open_field_has_a_line_for_each_setting_that_agrees_with_the_sweep_a
     assert (shown["332"][1], shown["551"][1]) == ("21 × 21, 14", "does not fit")
     expected = {name: segment(field, replace(first, **parse_setting(name))) for name in PAPER_SETTINGS[:10]}
     assert all(int(shown[name][3]) <= int(shown[name][2]) == r.total_change for name, r in expected.items())
-    assert explore.explorer.settings.outcome(0, "442", True) is swept
+    assert explore.explorer.many.outcome(0, "442", True) is swept
 
     click_line(page.settings, "551")
     assert document.state.constraints == first

@@ -19,7 +19,7 @@ from mlcseg_gui.model.study.jobs import Member, Studied, studied, table_line
 MACHINE = "Machine"  # in the place of a setting: the limits in force, as they come out on each field
 
 
-class SettingsStudy:
+class ManyFields:
     """`swept` has the sweep's fields. Where it has solved the same problem, its plan stands for that too."""
 
     def __init__(self, answers: Answers, members: Sequence[Member], machine: Machine) -> None:
