@@ -7,7 +7,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QFileDialog, QStackedWidget
 
@@ -96,6 +96,10 @@ class ExploreView(View):
     def _show(self) -> None:
         explorer, page, document = self.explorer, self._choices.page, self._window.document
         if not self.isVisible():
+            return
+        if page not in self._pages:  # making a page and filling it are each as long as a stall may be
+            self.page()
+            QTimer.singleShot(1, self, self._show)
             return
         for name, tab in self.tabs.items():
             tab.setChecked(name == page)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -45,7 +45,6 @@ class Explorer(QObject):
         self._terms_at: deque[tuple[State, Terms]] = deque(maxlen=2 * UNDO_STEPS)  # for Undo and Redo
         self.fields: FieldSet | None = None
         self._own = [Member(self._state.field.name, self._state.field)]
-        self.one = OneField(self._answers, self._state, choices.axes)
         self.many = ManyFields(self._answers, [], self._state.machine)
         self.sizes = SizesStudy(self._answers, [], self.terms, None)
         self.sweep = self.sizes.look()[0]
@@ -58,6 +57,10 @@ class Explorer(QObject):
         document.changed.connect(self._follow_state)
         document.solver.changed.connect(self._draw_in)
         choices.changed.connect(self._follow)
+
+    @cached_property
+    def one(self) -> OneField:
+        return OneField(self._answers, self._state, self.choices.axes)
 
     @property
     def members(self) -> list[Member]:
