@@ -121,7 +121,9 @@ class ImportDialog(QDialog):
             self._thumbnailer.submit("", jobs.preview_fields, source.entries, partial=self._show_thumbnail)
         self.resize(780 if several else 480, 560)
         self.open()
-        if asks_size:
+        if several:
+            self.entries.setFocus()
+        elif asks_size:
             self.leaf_mm.setFocus()
             self.leaf_mm.selectAll()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, QTimer, Signal
@@ -14,6 +15,7 @@ from mlcseg_gui.gui.inspect.view import InspectView
 from mlcseg_gui.gui.shell.file_actions import FileActions
 from mlcseg_gui.gui.shell.menus import Menus
 from mlcseg_gui.gui.shell.messages import Banner, CrashBox, StatusBar
+from mlcseg_gui.gui.shell.panes import jump
 from mlcseg_gui.gui.shell.preferences import Preferences
 from mlcseg_gui.gui.sidebar.sidebar import Sidebar
 from mlcseg_gui.gui.theme import appearance
@@ -40,6 +42,8 @@ class MainWindow(QMainWindow):
         self.banner, self.status, self.crash_box = Banner(), StatusBar(document.activity), CrashBox(self)
         self.sidebar = Sidebar(document, self.files)
         self.menus = Menus(self, document, self.files, preferences)
+        for text, keys, by in (("&Next pane", "F6", 1), ("Pre&vious pane", "Shift+F6", -1)):
+            self.menus.add(self.menus.view, text, "Move the keys' focus there", partial(jump, self, by), keys)
         self.view_name = "Inspect"
         self.inspect = InspectView(document)
         self._makers: dict[str, Callable[[], View]] = {}

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QSignalBlocker, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QBoxLayout,
     QComboBox,
     QFrame,
@@ -32,6 +33,7 @@ from PySide6.QtWidgets import (
 )
 
 from mlcseg_gui.gui.theme import icon, scaled_font
+from mlcseg_gui.gui.widgets.spin_keys import SpinKeys
 
 W = TypeVar("W", bound=QWidget)
 LayoutItem = QWidget | QLayout | int | None  # an int is a gap, and None takes up the slack
@@ -47,6 +49,8 @@ def describe(widget: W, name: str, tip: str, *, click_focus: bool = False) -> W:
     widget.setAccessibleName(name)
     widget.setToolTip(tooltip(tip))
     widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus if click_focus else Qt.FocusPolicy.TabFocus)
+    if isinstance(widget, QAbstractSpinBox) and widget.findChild(SpinKeys) is None:
+        SpinKeys(widget)
     return widget
 
 
