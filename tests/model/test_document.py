@@ -303,7 +303,8 @@ def test_a_damaged_machine_file_is_reported_and_never_overwritten(qtbot, tmp_pat
 
 
 @pytest.mark.parametrize("real", [False, pytest.param(True, marks=needs_shared)])
-def test_many_fields_are_studied_under_the_machine_and_a_click_keeps_it(model, plan_file, real):
+def test_many_fields_are_studied_under_the_machine_and_a_click_keeps_it(model, plan_file, real, monkeypatch):
+    monkeypatch.setattr("mlcseg_gui.model.study.jobs.SETTING_EFFORT", 0)
     path = DATA / "dicom" / "sliding_window.dcm" if real else plan_file
     state = model.open(path, "1" if real else "2", reach_mm=10, min_size_mm=(5, 5))
     explorer = Explorer(model.document, choices := Choices(model.document))

@@ -128,7 +128,7 @@ class Sweep:
             how = f"is smaller than {sizes[place]:g} mm"
         if not place:
             return f"No size keeps {who} within {limit}: {first.name} {how}."
-        failing = f"It {how}." if total == 1 else f"The first to fail is {first.name}, which {how}."
+        failing = f"It {how}." if total == 1 else f"First to fail: {first.name}, which {how}."
         return f"Up to {sizes[place - 1]:g} mm {who} stays within {limit}. {failing}"
 
     @property

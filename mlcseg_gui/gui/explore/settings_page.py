@@ -17,7 +17,7 @@ from mlcseg_gui.model.tables import Cell, Heading
 
 SEARCH_TIP = "A short search, with no more segments and no more delivery time than the paper's plan has"
 FIGURES = {
-    Heading("Paper", "change", "The total change by the paper's method"): "total_change",
+    Heading("Paper", "change", "The total change by the paper's method", widest="0,000.0"): "total_change",
     Heading("Optimised", "change", SEARCH_TIP): "total_change",
     Heading(
         "Paper", "of sum", "The total change divided by the field's sum", widest="00.0 %"
@@ -34,7 +34,7 @@ SETTING_COLUMNS = (
     Heading(
         "Setting", "f g1 g2", "The least height, width and gap, in bixels", left=True, widest="↑ f g1 g2"
     ),
-    Heading("Width × height,", "gap in mm", "For the narrowest row and column", left=True),
+    Heading("Width × height", "and gap, mm", "For the narrowest row and column", left=True),
     *FIGURES,
 )
 FIELD_COLUMNS = (

@@ -22,7 +22,9 @@ from mlcseg_gui.model.study.explorer import Explorer
 from mlcseg_gui.model.tables import Cell, Heading
 
 PAPER = "Paper"
-NO_MODEL = "Dose needs a beam model, so this is the total change. Choose a beam in the sidebar."
+QWIDGETSIZE_MAX = 2**24 - 1
+INDENT = "\N{EM SPACE}"  # between the last figure and the remark
+NO_MODEL = "These fields name no radiation, and dose needs a beam model: choose one in the sidebar."
 
 
 class SizesPage(Page):
@@ -32,7 +34,7 @@ class SizesPage(Page):
         self._dragged_percent: float | None = None
         self._headings: list[Heading] = []
         self.question = QuestionBar(document, explorer)
-        self.answer = label(wrap=True, size=1.15, bold=True)
+        self.answer = label(wrap=True, size=1.08, bold=True)
         self.doubts, self.terms = label(role="danger", wrap=True), label(role="muted", wrap=True, size=0.88)
         for words in (self.answer, self.doubts, self.terms):
             words.setMinimumWidth(1)
@@ -44,7 +46,9 @@ class SizesPage(Page):
         parts = splitter(
             "explore-sizes", (holder(charts), 66), (card(column(self.table, margin=4)), 34), vertical=True
         )
-        head = card(column(self.question, 4, self.answer, self.doubts, self.terms, gap=2, margin=10))
+        self._head = head = card(
+            column(self.question, 4, self.answer, self.doubts, self.terms, gap=2, margin=10)
+        )
         self.setLayout(column(head, (parts, 1)))
         self.costs.dragged.connect(self._drag)
         self.costs.settled.connect(self._settle)
@@ -86,7 +90,7 @@ class SizesPage(Page):
         elif not sweep.covered and explorer.busy:
             self.answer.setText("The optimiser is starting. The very first time, that can take a minute.")
         else:
-            self.answer.setText(sweep.answer)
+            self.answer.setText("So far: " * (bool(sweep.covered) and not sweep.finished) + sweep.answer)
         hint = " Set yours above." * bool(sweep.warning)
         doubts = [NO_MODEL * explorer.sizes.lacks_model, sweep.warning + hint]
         say(self.doubts, " ".join(filter(None, doubts)) if explorer.members else "")
@@ -118,7 +122,11 @@ class SizesPage(Page):
         names = [Cell(self._explorer.sizes.members[index].name), Cell(f"{size:g}", size)]
         if not isinstance(trial, Trial):
             blank = [Cell("")] * (len(self._headings) - 3)
-            return [*names, *blank, Cell(trial or "not computed yet", role="danger" if trial else "faint")]
+            return [
+                *names,
+                *blank,
+                Cell(INDENT + (trial or "not computed yet"), role="danger" if trial else "faint"),
+            ]
         best, paper, within = trial.optimised.outline, trial.paper.outline, sweep.within(trial)
         error, papers = sweep.error(trial.optimised), sweep.error(trial.paper)
         return [
@@ -131,7 +139,7 @@ class SizesPage(Page):
                 for key in ("total_change", "segments", "delivery_time")
                 for plan, role in ((best, "text"), (paper, "muted"))
             ),
-            Cell("" if within else "above the tolerance", int(within), "danger"),
+            Cell("" if within else f"{INDENT}above the tolerance", int(within), "muted"),
         ]
 
     def _sentence(self, spot: Spot) -> str:
@@ -157,12 +165,15 @@ class SizesPage(Page):
         self.pick(plan, spot.field, self.sweep.question.sizes_mm[spot.size])
 
     def _drag(self, percent: float) -> None:
+        self._head.setFixedHeight(self._head.height())  # or a longer answer would move the chart
         if percent != self._dragged_percent:
             self._dragged_percent = percent
             self.redraw()
 
     def _settle(self, percent: float) -> None:
         self._dragged_percent = None
+        self._head.setMinimumHeight(0)
+        self._head.setMaximumHeight(QWIDGETSIZE_MAX)
         self.question.set_tolerance(percent)
         self.redraw()
 
@@ -185,5 +196,5 @@ def _headings(sweep: Sweep) -> list[Heading]:
             for unit, tip in figures
             for who in ("Optimised", PAPER)
         ),
-        Heading("Remark", left=True, widest="above the tolerance"),
+        Heading(f"{INDENT}Remark", left=True, widest=f"{INDENT}above the tolerance"),
     ]

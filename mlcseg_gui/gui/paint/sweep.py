@@ -121,8 +121,8 @@ def paint_gains(painter: QPainter, rect: QRectF, sweep: Sweep, theme: Theme) -> 
         painter.drawLine(QLineF(rect.left(), top + height, rect.right(), top + height))
         name = QRectF(rect.left(), top + height / 2 - line, 6.4 * line, line)
         paint_text(painter, name, measure.label, theme.text, size=0.9)
-        mean = "mean, " * (key not in GAINS and len(sweep.covered) > 1)
-        unit = {"segments": "(paper's)", "delivery_time": "levels", "leaf_sensitivity": "% per mm"}
+        mean = "mean " * (key not in GAINS and len(sweep.covered) > 1)
+        unit = {"segments": "(paper's)", "delivery_time": "in levels", "leaf_sensitivity": "% per mm"}
         paint_text(
             painter, name.translated(0, 0.9 * line), mean + unit.get(key, measure.unit), theme.muted, size=0.8
         )
@@ -135,7 +135,7 @@ def paint_gains(painter: QPainter, rect: QRectF, sweep: Sweep, theme: Theme) -> 
         for point, (place, value) in zip(points, values.items(), strict=True):
             text = measure.text(value, unit=False).removesuffix(" %")
             if key not in GAINS:
-                text = f"{round(value, 1):g} ({round(sweep.bought(key, place, paper=True) or 0, 1):g})"
+                text = f"{value:,.0f} ({sweep.bought(key, place, paper=True) or 0:,.0f})"
             box = QRectF(point.x() - width / 2 + 1, point.y() - 1.05 * line, width - 2, line)
             paint_text(painter, box, text, theme.text, CENTRE, size=0.8)
 

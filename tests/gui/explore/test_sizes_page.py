@@ -46,7 +46,7 @@ def test_a_new_user_gets_the_answer_for_their_own_leaves_and_takes_it_along(
     assert page.question.sizes.currentText() == "5, 10, 15, 20, 25, 30"
     assert page.answer.text() == (
         "Up to 10 mm every field covered stays within 10 % relative total change. "
-        "The first to fail is notched, which has 20.0 % at 15 mm."
+        "First to fail: notched, which has 20.0 % at 15 mm."
     )
     assert "finished. It covers 2 of 3 fields" in page.terms.text()
     assert (texts(page.table)[0][0], "empty" in texts(page.table)[0][-1]) == ("RP.ID4711.dcm", True)
