@@ -46,13 +46,16 @@ class ResultTable(TableView):
     column, _marked = 0, -1
 
     def fill(self, headings: Sequence[Heading], lines: Sequence[Sequence[Cell]], marked: int = -1) -> None:
-        """Show the lines, padded to the headings. The place in the table moves only when `marked` does."""
+        """Show the lines, padded to the headings."""
+        blank = [Cell("")] * len(headings)
+        self.fill_from(Table(headings, len(lines), lambda k: [*lines[k], *blank][: len(headings)]), marked)
+
+    def fill_from(self, table: Table, marked: int) -> None:
+        """The place in the table moves only when `marked` does."""
         scrolled, moved, self._marked = self.verticalScrollBar().value(), marked != self._marked, marked
         if moved:
             self.show_line(marked)
-        self.show_table(
-            Table(headings, len(lines), lambda k: [*lines[k], *[Cell("")] * len(headings)][: len(headings)])
-        )
+        self.show_table(table)
         if not moved or marked < 0:
             self.verticalScrollBar().setValue(scrolled)
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt
 
@@ -19,7 +21,8 @@ from mlcseg_gui.gui.widgets.controls import card, column, holder, label, row, sa
 from mlcseg_gui.gui.wording import outline_sentence
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.tables import Cell, Heading
+from mlcseg_gui.model.tables import Cell, Heading, Table
+from mlcseg_gui.model.study.jobs import Member
 
 PAPER = "Paper"
 QWIDGETSIZE_MAX = 2**24 - 1
@@ -79,9 +82,10 @@ class SizesPage(Page):
         current = self.costs.current = self._current()
         self.costs.update()
         self.gains.update()
-        self._headings, places = _headings(sweep), range(len(sweep.question.sizes_mm))
-        lines = [self._line(index, place) for index in range(len(sweep.fields)) for place in places]
-        self.table.fill(self._headings, lines, current.field * len(places) + current.size if current else -1)
+        self._headings, sizes = _headings(sweep), len(sweep.question.sizes_mm)
+        line = partial(self._line, sweep, explorer.sizes.members)
+        marked = current.field * sizes + current.size if current else -1
+        self.table.fill_from(Table(self._headings, sizes * len(sweep.fields), line), marked)
 
     def _show_answer(self, sweep: Sweep) -> None:
         explorer = self._explorer
@@ -116,10 +120,10 @@ class SizesPage(Page):
             (s for s, _ in found), key=lambda s: sizes[s.size] != state.machine.min_width_mm, default=None
         )
 
-    def _line(self, index: int, place: int) -> list[Cell]:
-        sweep = self.sweep
+    def _line(self, sweep: Sweep, members: Sequence[Member], line: int) -> list[Cell]:
+        index, place = divmod(line, len(sweep.question.sizes_mm))
         trial, size = sweep.fields[index].trials[place], sweep.question.sizes_mm[place]
-        names = [Cell(self._explorer.sizes.members[index].name), Cell(f"{size:g}", size)]
+        names = [Cell(members[index].name), Cell(f"{size:g}", size)]
         if not isinstance(trial, Trial):
             blank = [Cell("")] * (len(self._headings) - 3)
             return [

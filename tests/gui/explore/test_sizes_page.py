@@ -68,6 +68,7 @@ def test_a_new_user_gets_the_answer_for_their_own_leaves_and_takes_it_along(
     assert {(line["name"], line["largest_mm"]) for line in read_csv(answer.path)} == {
         (name, "15") for name in ("file 1", "large", "notched")
     }
+    assert "ID4711" not in answer.path.read_text()
     write(page.question.sizes, "20")
     filled(explore)
     assert page.answer.text().startswith("No size keeps")
