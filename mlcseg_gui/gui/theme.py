@@ -35,9 +35,12 @@ class Theme:
     underdose: QColor
     overdose: QColor
     neutral: QColor  # no residual
-    well: QColor  # behind the leaves
+    well: QColor  # between the leaves while the beam is off
     leaf: QColor
     leaf_tip: QColor
+    seam: QColor
+    jaw: QColor  # also applicators and blocks
+    opening: QColor  # of an aperture at rest
     beam: QColor
 
 

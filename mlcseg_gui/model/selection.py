@@ -55,7 +55,7 @@ class Selection(QObject):
 
     stage_changed = Signal()
     event_changed = Signal()
-    mode_changed = Signal()  # `rule`, `editing` or `brush`
+    mode_changed = Signal()  # `rule`, `editing`, `brush` or `shows_desired`
 
     def __init__(self, solver: Solver) -> None:
         super().__init__(solver)
@@ -64,6 +64,8 @@ class Selection(QObject):
         self.event_index: int | None = None
         self.rule: str | None = None  # the parameter whose slider is being touched
         self.editing = False
+        self.shows_desired = False  # faintly, on the leaves
+        self._prefers_desired = False
         self.brush = 1  # the level that painting gives
         self.playback = Playback(self)
         self.pointer = Pointer(self)
@@ -96,10 +98,15 @@ class Selection(QObject):
 
     def set_editing(self, editing: bool) -> None:
         self.editing = editing
+        self.shows_desired = editing or self._prefers_desired  # a leaf is dragged to where the field asks for it
         if editing:
             self.choose_step(None)
             self.choose_event(None)
             self.playback.choose(self.playback.index)
+        self.mode_changed.emit()
+
+    def show_desired(self, shown: bool) -> None:
+        self.shows_desired = self._prefers_desired = shown
         self.mode_changed.emit()
 
     def set_brush(self, level: int) -> None:

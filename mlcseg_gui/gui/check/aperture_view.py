@@ -11,7 +11,7 @@ from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.check.two_line_list import Lines, TwoLineList
-from mlcseg_gui.gui.paint.aperture import BEAM_ON, ApertureScene
+from mlcseg_gui.gui.paint.aperture import ApertureScene, Light
 from mlcseg_gui.gui.paint.frame import Frame
 from mlcseg_gui.gui.paint.rules import paint_rule
 from mlcseg_gui.gui.paint.scenes import aperture_scene
@@ -24,15 +24,14 @@ from mlcseg_gui.model.check.checker import Checker
 
 class CheckedAperture(ApertureCanvas):
     def __init__(self, checker: Checker) -> None:
-        super().__init__()
+        super().__init__(checker.document.selection)
         self._checker = checker
         self._shown: tuple[Evaluation | None, int] = None, 0
         self.setMouseTracking(True)
         checker.playback.ticked.connect(self._show)
         checker.violations_changed.connect(self._show)
         checker.changed.connect(self._show_while_empty)
-        for signal in (checker.pointer.moved, checker.document.selection.mode_changed):
-            signal.connect(self.update)
+        checker.pointer.moved.connect(self.update)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.frame is not None and self.scene is not None:
@@ -76,7 +75,7 @@ class CheckedAperture(ApertureCanvas):
         title, meterset = f"Aperture {index + 1:,} of {evaluation.count:,}", evaluation.meterset[index]
         if moment is not None and not moment.beam_on:
             self.show_scene(
-                scene, title, "The leaves are moving.", "beam on" if scene.light == BEAM_ON else "beam off"
+                scene, title, "The leaves are moving.", "beam on" if scene.light is Light.ON else "beam off"
             )
             return
         caption = "Legal: it breaks no rule." if evaluation.judged else "Not judged: no limits are set."

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
 
 from mlcseg_gui.core.check.evaluation import Evaluation
-from mlcseg_gui.core.delivery import Strips
-from mlcseg_gui.gui.paint.frame import Frame, extent_mm
+from mlcseg_gui.gui.paint.aperture import ApertureScene
 from mlcseg_gui.gui.paint.text import paint_text
+from mlcseg_gui.gui.paint.thumbnail import paint_thumbnail
 from mlcseg_gui.gui.theme import Theme, paint_icon
 
 
@@ -38,18 +38,5 @@ def paint_tile_title(
 def paint_silhouette(
     painter: QPainter, rect: QRectF, evaluation: Evaluation, index: int, theme: Theme
 ) -> None:
-    """Draw what leaves and jaws leave open. An illegal opening is grey, under its faults in red."""
-    frame, violations = Frame.fit(rect, extent_mm(evaluation.field)), evaluation.violations(index)
-    opening = evaluation.aperture(index).strips(evaluation.limits.slack_mm).boxes().values()
-    if evaluation.unjudgeable:
-        pieces = evaluation.beam.pieces(evaluation.beam.stretches[index : index + 1])
-        opening = Strips(*(side[0] for side in pieces)).boxes().values()
-    painter.save()
-    painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
-    painter.fillRect(frame.rect, theme.danger_soft if violations else theme.raised)
-    painter.fillPath(frame.shape(opening), theme.faint if violations else theme.accent)
-    painter.fillPath(frame.shape(box for violation in violations for box in violation.region), theme.danger)
-    painter.restore()
-    painter.setPen(QPen(theme.line, 1))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawRect(frame.rect)
+    faults = tuple(box for violation in evaluation.violations(index) for box in violation.region)
+    paint_thumbnail(painter, rect, ApertureScene(evaluation.field, evaluation.aperture(index), faults), theme)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from mlcseg_gui.core.delivery import Delivery
 from mlcseg_gui.core.result import PAPER_STEPS
-from mlcseg_gui.gui.paint.aperture import UNLIT, ApertureScene
+from mlcseg_gui.gui.paint.aperture import ApertureScene, Light
 from mlcseg_gui.gui.paint.cells import paint_outline
 from mlcseg_gui.gui.paint.frame import Frame
 from mlcseg_gui.gui.paint.rules import paint_rule
@@ -21,12 +21,11 @@ from mlcseg_gui.model.document import Document
 
 class ApertureView(ApertureCanvas):
     def __init__(self, document: Document) -> None:
-        super().__init__()
-        self.document, self.selection = document, document.selection
+        super().__init__(document.selection)
+        self.document = document
         self._shown: tuple[object, int] | None = None
         self.setMouseTracking(True)
         self.selection.playback.ticked.connect(self._show)
-        self.selection.mode_changed.connect(self.update)
         self.selection.pointer.moved.connect(self.update)
         document.solver.changed.connect(self._show_while_empty)
         self._show()
@@ -67,7 +66,7 @@ class ApertureView(ApertureCanvas):
         elif document.opened:
             field = document.state.field
             words = "Stopped before there was a result." if document.solver.stopped else "Segmenting…"
-            shown = Captioned(ApertureScene(field, Delivery.retracted(field), light=UNLIT), "Aperture", words)
+            shown = Captioned(ApertureScene(field, Delivery.retracted(field), light=Light.OFF), "Aperture", words)
         else:
             shown = Captioned(None, "Aperture", "Opening…")
         # Only a step to another segment glides: a new result, or a held leaf, is there at once.

@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QListView
 
 from mlcseg_gui.core.validator import is_legal
+from mlcseg_gui.gui.paint.aperture import ApertureScene
 from mlcseg_gui.gui.paint.text import CENTRE, paint_sentence, paint_text
 from mlcseg_gui.gui.paint.thumbnail import paint_thumbnail
 from mlcseg_gui.gui.theme import appearance, paint_icon
@@ -55,9 +56,7 @@ class Filmstrip(PaintedList):
             painter.drawRoundedRect(rect, 6, 6)
         painter.setOpacity(1 if bixel is None or self._covers(row) else 0.3)
         picture = rect.adjusted(4, 4, -4, -line - 2)
-        frame = paint_thumbnail(
-            painter, picture, stage.field, segment, theme.accent if legal else theme.danger, theme.raised
-        )
+        frame = paint_thumbnail(painter, picture, ApertureScene(stage.field, stage.evaluation.aperture(row)), theme)
         if bixel is not None and self._covers(row):
             painter.setPen(QPen(theme.panel, 1))
             painter.setBrush(theme.text)

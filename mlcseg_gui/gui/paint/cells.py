@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import (
-    QBrush,
     QColor,
     QFont,
     QFontMetricsF,
@@ -21,7 +20,6 @@ from PySide6.QtGui import (
     QStaticText,
 )
 
-from mlcseg_gui.core.delivery import Box
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.gui.paint.colours import Colours
 from mlcseg_gui.gui.paint.frame import Frame
@@ -48,7 +46,10 @@ def paint_cells(painter: QPainter, frame: Frame, field: Field, colours: Colours)
 
 
 def image_of(colours: Colours) -> QImage:
-    rows, columns, _ = colours.shape
+    rows, columns, channels = colours.shape
+    if channels == 4:
+        image = QImage(colours.tobytes(), columns, rows, 4 * columns, QImage.Format.Format_RGBA8888)
+        return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
     image = QImage(colours.tobytes(), columns, rows, 3 * columns, QImage.Format.Format_RGB888)
     return image.convertToFormat(QImage.Format.Format_RGB32)
 
@@ -102,14 +103,6 @@ def mask_of(bixels: Iterable[tuple[int, int]], shape: tuple[int, int]) -> NDArra
     for bixel in bixels:
         mask[bixel] = True
     return mask
-
-
-def paint_faults(painter: QPainter, frame: Frame, region: Iterable[Box]) -> None:
-    """Mark where a rule is broken: red, and hatched so that colour is not the only sign."""
-    shape = frame.shape(region).simplified()
-    painter.fillPath(shape, QColor(255, 59, 78, 130))  # over the map and the leaves, alike in both themes
-    painter.fillPath(shape, QBrush(QColor("white"), Qt.BrushStyle.BDiagPattern))
-    painter.strokePath(shape, QPen(QColor("#ff3b4e"), 2))
 
 
 @lru_cache(maxsize=2048)

@@ -11,7 +11,7 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import RULES, GridViolation
 from mlcseg_gui.core.words import count
-from mlcseg_gui.gui.paint.aperture import AT_REST, BEAM_ON, MOVING, UNLIT, ApertureScene
+from mlcseg_gui.gui.paint.aperture import ApertureScene, Light
 from mlcseg_gui.gui.wording import rows_of
 from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.timeline import Moment
@@ -33,10 +33,10 @@ def aperture_scene(
     """Return one aperture over a field: standing with its faults, or on its way from the one before."""
     leaves = evaluation.aperture(index)
     if moment is None or moment.beam_on:
-        return ApertureScene(field, leaves, tuple(faults), BEAM_ON if moment else AT_REST)
+        return ApertureScene(field, leaves, tuple(faults), Light.ON if moment else Light.AT_REST)
     origin = evaluation.aperture(index - 1) if index else Delivery.retracted(field)
     lit = index > 0 and evaluation.result is None and evaluation.beam.is_dynamic
-    return ApertureScene(field, origin.toward(leaves, moment.glide), light=BEAM_ON if lit else MOVING)
+    return ApertureScene(field, origin.toward(leaves, moment.glide), light=Light.ON if lit else Light.OFF)
 
 
 def stage_aperture(stage: Stage, index: int, moment: Moment | None = None) -> Captioned:
@@ -46,7 +46,7 @@ def stage_aperture(stage: Stage, index: int, moment: Moment | None = None) -> Ca
     field, segment, faults = stage.field, stage.segments[index], stage.violations(index)
     scene = aperture_scene(stage.evaluation, field, index, _region(field, faults), moment)
     title = f"Segment {index + 1:,} of {len(stage.segments):,}"
-    if scene.light == MOVING:
+    if scene.light is Light.OFF:
         return Captioned(scene, title, "The leaves are moving.", "beam off")
     caption = (
         _fault_sentence(faults)
@@ -78,7 +78,7 @@ def _without_segments(stage: Stage) -> Captioned:
     if stage.delivered is None:
         return Captioned(None, "Aperture", "The result file keeps only the total change of this step.")
     if stage.step.segments is None:
-        scene = ApertureScene(field, Delivery.retracted(field), light=UNLIT, values=stage.delivered)
+        scene = ApertureScene(field, Delivery.retracted(field), light=Light.OFF, values=stage.delivered)
         changed = 0 if stage.changed is None else int(stage.changed.sum())
         caption = f"The outlines mark the {count(changed, 'bixel')} that this step changed."
         return Captioned(

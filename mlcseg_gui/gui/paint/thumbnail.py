@@ -1,25 +1,37 @@
-"""A segment as a small silhouette."""
+"""An aperture as a small collimator, without axes."""
 
 from __future__ import annotations
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
 
-from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.gui.paint.aperture import ApertureScene, paint_faults, paint_opening
 from mlcseg_gui.gui.paint.frame import Frame, extent_mm
+from mlcseg_gui.gui.paint.leaves import fill, leaf_pairs, paint_bodies
+from mlcseg_gui.gui.theme import Theme
+
+LEAVES_FROM = 4.0  # the mean height of a row; lower ones leave only a silhouette
 
 
-def paint_thumbnail(
-    painter: QPainter, rect: QRectF, field: Field, segment: Segment, opening: QColor, ground: QColor
-) -> Frame:
-    frame = Frame.fit(rect, extent_mm(field))
-    xs, ys = frame.xs(field.x_edges_mm), frame.ys(field.y_edges_mm)
+def paint_thumbnail(painter: QPainter, rect: QRectF, scene: ApertureScene, theme: Theme) -> Frame:
+    stub, leaves = 0.05 * rect.width(), scene.leaves
+    frame = Frame.fit(rect.adjusted(stub, 0, -stub, 0), extent_mm(scene.field))
+    banks, line = frame.rect.adjusted(-stub, 0, stub, 0), min(16.0, rect.width() / 14)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.fillRect(frame.rect, ground)
-    for row, left, right in segment.open_rows():
-        width, height = max(1.0, xs[right + 1] - xs[left]), max(1.0, ys[row + 1] - ys[row])
-        painter.fillRect(QRectF(xs[left], ys[row], width, height), opening)
+    painter.setClipRect(banks, Qt.ClipOperation.IntersectClip)
+    if leaves.outlines or banks.height() / scene.field.shape[0] >= LEAVES_FROM:
+        paint_bodies(painter, banks, frame.ys(leaf_pairs(leaves)[0]), theme)
+        paint_opening(painter, frame, banks, scene, theme, line)
+    else:
+        painter.fillRect(banks, theme.leaf)
+        gaps = [
+            QRectF(frame.x(left), frame.y(top), (right - left) * frame.scale, (top - bottom) * frame.scale)
+            for left, right, top, bottom in leaves.strips().boxes().values()
+        ]
+        fill(painter, (gap.adjusted(-1, -1, 1, 1) for gap in gaps), theme.leaf_tip)
+        fill(painter, gaps, theme.opening)
+        if scene.faults:
+            paint_faults(painter, frame, scene.faults, line)
     painter.restore()
     return frame

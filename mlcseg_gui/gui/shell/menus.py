@@ -168,6 +168,14 @@ class Menus(QObject):
 
     def _fill_view(self) -> None:
         self._below_views = self.view.addSeparator()
+        selection = self._document.selection
+        desired = self.add(
+            self.view, "&Desired field on the leaves", "Tint the leaves where the field asks for fluence",
+            self._switch_desired, "Ctrl+B",
+        )  # fmt: skip
+        desired.setCheckable(True)
+        selection.mode_changed.connect(lambda: desired.setChecked(selection.shows_desired))
+        selection.show_desired(self._preferences.shows_desired)
         themes, group = self.view.addMenu("&Theme"), QActionGroup(self)
         for name in THEMES:
             tip = "Follow the system's colours" if name == "system" else f"Always use {name} colours"
@@ -217,6 +225,10 @@ class Menus(QObject):
             "Clear this list", lambda: setattr(self._preferences, "recent_files", [])
         )
         forget.setEnabled(bool(paths))
+
+    def _switch_desired(self) -> None:
+        self._preferences.shows_desired = shown = not self._document.selection.shows_desired
+        self._document.selection.show_desired(shown)
 
     def _choose_theme(self, name: str) -> None:
         self._preferences.theme = name

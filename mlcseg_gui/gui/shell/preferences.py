@@ -30,6 +30,14 @@ class Preferences:
         self._settings.setValue("theme", theme)
 
     @property
+    def shows_desired(self) -> bool:
+        return self._settings.value("desired_on_leaves") in (True, "true")
+
+    @shows_desired.setter
+    def shows_desired(self, shown: bool) -> None:
+        self._settings.setValue("desired_on_leaves", shown)
+
+    @property
     def recent_files(self) -> list[Path]:
         stored = self._settings.value("recent")
         names = stored if isinstance(stored, list) else [stored]  # Qt reads a list of one as a string

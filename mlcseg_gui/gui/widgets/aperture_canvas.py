@@ -9,10 +9,11 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from mlcseg_gui.core.delivery import Delivery
-from mlcseg_gui.gui.paint.aperture import BEAM_ON, ApertureScene, paint_aperture
+from mlcseg_gui.gui.paint.aperture import ApertureScene, Light, paint_aperture
 from mlcseg_gui.gui.paint.frame import Frame
 from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
 from mlcseg_gui.gui.theme import appearance, paint_icon, scaled_font
+from mlcseg_gui.model.selection import Selection
 
 GLIDE_MS = 220
 
@@ -20,8 +21,10 @@ GLIDE_MS = 220
 class ApertureCanvas(QWidget):
     """A title and the beam's state above the collimator, and a caption of up to two lines below it."""
 
-    def __init__(self) -> None:
+    def __init__(self, selection: Selection) -> None:
         super().__init__()
+        self.selection = selection
+        selection.mode_changed.connect(self.update)
         self.setAccessibleName("Aperture")
         self.scene: ApertureScene | None = None
         self.frame: Frame | None = None
@@ -60,7 +63,7 @@ class ApertureCanvas(QWidget):
             line = painter.fontMetrics().height()
             head = QRectF(0, 0, rect.width(), line)
             head.setLeft(paint_text(painter, head, self.title, theme.text, bold=True) + line / 2)
-            on = scene is not None and scene.light == BEAM_ON
+            on = scene is not None and scene.light is Light.ON
             paint_text(
                 painter, head, self.status, theme.accent if on else theme.muted, RIGHT, size=0.9, bold=on
             )
@@ -68,7 +71,8 @@ class ApertureCanvas(QWidget):
                 self.frame = None
                 paint_sentence(painter, rect.adjusted(0, line, 0, 0), self.caption, theme.muted)
                 return
-            self.frame = paint_aperture(painter, rect.adjusted(0, 1.4 * line, 0, -2.2 * line), scene, theme)
+            room = rect.adjusted(0, 1.4 * line, 0, -2.2 * line)
+            self.frame = paint_aperture(painter, room, scene, theme, desired=self.selection.shows_desired)
             foot = QRectF(0, rect.bottom() - 2.1 * line, rect.width(), 2.1 * line)
             if self.scene.faults:
                 paint_icon(
