@@ -10,8 +10,7 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import DOSE
-from mlcseg_gui.core.result import Event, Result
-from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.study import Outline
 from mlcseg_gui.core.words import count, millimetres
 from mlcseg_gui.files.bundled import bundled
@@ -69,17 +68,17 @@ def outline_sentence(outline: Outline) -> str:
         f"{count(outline.values['segments'], 'segment')}, delivery time {outline.text('delivery_time')}"
     )
     if outline.values["lower_bound"] is not None:
-        return f"{words}; no legal plan is below {outline.text('lower_bound')}"
+        return f"{words}; lower bound {outline.text('lower_bound')}"
     return words + "; not legal" * (not outline.legal)
 
 
-def bound_sentence(result: Result) -> str:
-    """Say what is proved about a result, as in "272; no legal plan is below 267"."""
+def bound_sentence(result: Result, *, of_last_step: bool = True) -> str:
+    """Say what is proved about a result's total change."""
     if result.lower_bound is None:
         return ""
-    if result.optimal:
-        return f"{result.total_change:,} is optimal"
-    return f"{result.total_change:,}; no legal plan is below {result.lower_bound:,}"
+    if result.optimal and of_last_step:
+        return "Optimal: no legal plan has a lower total change"
+    return f"Every legal plan has a total change of at least {result.lower_bound:,}"
 
 
 def bound_caveat(result: Result) -> str:
@@ -89,42 +88,9 @@ def bound_caveat(result: Result) -> str:
     if result.objective == DOSE:
         return "The plan aims at dose, and the bound says nothing about the dose error."
     if result.bound_kind == "rows" and not result.optimal:
-        return "The bound is the quick one, row by row."
+        return "This bound takes each row alone, so the best plan may lie above it."
     if result.budget.max_delivery_time is not None:
         return "The bound is for this delivery time and any number of segments."
     if result.budget.max_segments is not None and not result.optimal:
         return "The bound is for any number of segments."
     return ""
-
-
-def event_sentence(event: Event) -> str:
-    before, after = event.before, event.after
-    row = "a row" if event.row is None else f"row {event.row + 1}"
-    first, last, made = (rows_of(s[0]) if s else "a segment" for s in (before, before[-1:], after))
-    return {
-        "row_changed": f"Changed {row}",
-        "padded": f"Took {made}, padded",
-        "cut": f"Took {made}",
-        "row_abandoned": f"Gave up the rest of {row}",
-        "merged": f"Merged {first} and {last.partition(' ')[2]}",
-        "bridged": f"Bridged the gap in {row}",
-        "exchanged": f"Exchanged, to grow {first}",
-        "set_aside": f"Set aside {first}",
-        "absorbed": f"Absorbed {first}",
-        "dropped": f"Dropped {first}",
-        "leaf_moved": f"{_leaf(event)} leaf moved in {row}",
-        "improved": "Found a better plan",
-        "budgeted": "Cut the plan to the budget",
-    }[event.kind]
-
-
-def rows_of(segment: Segment) -> str:
-    top, bottom = segment.top + 1, segment.bottom + 1
-    return f"row {top}" if top == bottom else f"rows {top}–{bottom}"
-
-
-def _leaf(event: Event) -> str:
-    if event.row is None or not (event.before and event.after):
-        return "A"
-    old, new = event.before[0].span(event.row), event.after[0].span(event.row)
-    return "A" if old is None or new is None else "Left" if old[0] != new[0] else "Right"

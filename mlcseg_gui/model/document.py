@@ -42,7 +42,7 @@ class Document(QObject):
         self.activity = Activity(self, inline=inline)
         self.answers = Answers(self.activity)
         self.solver = Solver(self.activity, self.answers)
-        self.selection = Selection(self.solver)
+        self.selection = Selection(self.solver, lambda: self.state.machine)
         self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
         blank = Field.from_values(np.zeros((18, 21)), name="untitled")
         self.state = State(blank)

@@ -11,13 +11,14 @@ from dataclasses import replace
 from typing import overload
 
 from mlcseg_gui.core.result import Event, Result
+from mlcseg_gui.model.events.runs import find_runs
 
 PAGE = 200  # events
 
 
 class PackedEvents(Sequence[Event]):
     def __init__(self, events: Sequence[Event]) -> None:
-        self._length = len(events)
+        self._length, self.runs = len(events), find_runs(events)
         self._pages = [
             pickle.dumps(tuple(events[start : start + PAGE])) for start in range(0, len(events), PAGE)
         ]

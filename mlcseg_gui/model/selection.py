@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject, QRectF, QSignalBlocker, Signal
 
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.result import Event
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import Bixel
@@ -57,11 +60,11 @@ class Selection(QObject):
     event_changed = Signal()
     mode_changed = Signal()  # `rule`, `editing`, `brush` or `shows_desired`
 
-    def __init__(self, solver: Solver) -> None:
+    def __init__(self, solver: Solver, machine: Callable[[], Machine]) -> None:
         super().__init__(solver)
         self.stage: Stage | None = None
         self.step_name: str | None = None  # None follows the last step
-        self.event_index: int | None = None
+        self.event_span: range | None = None  # one event, or a run of them
         self.rule: str | None = None  # the parameter whose slider is being touched
         self.editing = False
         self.shows_desired = False  # faintly, on the leaves
@@ -69,13 +72,17 @@ class Selection(QObject):
         self.brush = 1  # the level that painting gives
         self.playback = Playback(self)
         self.pointer = Pointer(self)
-        self._solver = solver
+        self._solver, self._machine = solver, machine
         solver.changed.connect(self._restage)
 
     @property
     def segment(self) -> Segment | None:
         segments = self.stage.segments if self.stage else ()
         return segments[self.playback.index] if self.playback.index < len(segments) else None
+
+    @property
+    def event_index(self) -> int | None:
+        return None if self.event_span is None else self.event_span.start
 
     @property
     def step_event(self) -> Event | None:
@@ -87,9 +94,13 @@ class Selection(QObject):
         self.step_name = name
         self._restage()
 
-    def choose_event(self, index: int | None) -> None:
-        if index != self.event_index:
-            self.event_index = index
+    def choose_event(self, index: int | None, *, whole_line: bool = False) -> None:
+        """With `whole_line`, choose the run that starts at this event, if one does."""
+        span = None if index is None else range(index, index + 1)
+        if whole_line and self.stage is not None and index is not None and index in self.stage.event_runs:
+            span = self.stage.event_runs[index].span
+        if span != self.event_span:
+            self.event_span = span
             self.event_changed.emit()
 
     def touch_rule(self, parameter: str | None) -> None:
@@ -98,7 +109,9 @@ class Selection(QObject):
 
     def set_editing(self, editing: bool) -> None:
         self.editing = editing
-        self.shows_desired = editing or self._prefers_desired  # a leaf is dragged to where the field asks for it
+        self.shows_desired = (
+            editing or self._prefers_desired
+        )  # a leaf is dragged to where the field asks for it
         if editing:
             self.choose_step(None)
             self.choose_event(None)
@@ -118,13 +131,16 @@ class Selection(QObject):
         if result is not None:
             names = [step.name for step in result.steps]
             index = names.index(self.step_name) if self.step_name in names else len(names) - 1
-            if self.stage is not None and self.stage.result is result and self.stage.index == index:
+            # A result that only stands in is not held to limits that it was not made for.
+            shown = self.stage
+            machine = self._machine() if self._solver.current or shown is None else shown.machine
+            if shown and shown.result is result and (shown.index, shown.machine) == (index, machine):
                 return
-            stage = Stage(result, index)
+            stage = Stage(result, index, machine)
         # While the optimiser reports, the step on show often stays as it is, and so should one's place in it.
         old, self.stage = self.stage, stage
         if old is None or stage is None or old.step != stage.step:
-            self.event_index = None
+            self.event_span = None
             with QSignalBlocker(self.playback):  # no view may see the new place before the new stage
                 self.playback.load([segment.weight for segment in stage.segments] if stage else [])
         self.stage_changed.emit()

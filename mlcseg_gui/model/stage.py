@@ -9,29 +9,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.rules import PRECISION_MM, Violation
 from mlcseg_gui.core.field import Matrix
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.resolve import resolve
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import deliver
-from mlcseg_gui.core.validator import GridViolation, violations
+from mlcseg_gui.core.validator import is_legal
+from mlcseg_gui.model.events.runs import Run, find_runs
+from mlcseg_gui.model.events.titles import event_title, run_title
+from mlcseg_gui.model.packed import PackedEvents
 from mlcseg_gui.model.timeline import Moment
 
 MOST_TO_VALIDATE_AT_ONCE = 400  # segments; more would be felt in the window
 
 
 class Stage:
-    def __init__(self, result: Result, index: int = -1) -> None:
-        self.result = result
+    def __init__(self, result: Result, index: int = -1, machine: Machine | None = None) -> None:
+        self.result, self.machine = result, machine or Machine()
         self.index = index % len(result.steps)
         self.step = result.steps[index]
         self.field = result.field
         self.segments = self.step.segments or ()
         self.is_last = self.index == len(result.steps) - 1
+        self._violations: dict[int, list[Violation]] = {}
         self._so_far = 0, deliver((), self.field.shape)
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        """Of the plan as it stood, under the result's own constraints."""
-        return Evaluation(self.result if self.is_last else replace(self.result, steps=(self.step,)))
+        """Of the plan as it stood, under the machine: the same as Check's."""
+        plan = self.result if self.is_last else replace(self.result, steps=(self.step,))
+        return Evaluation(plan, self.machine)
 
     @cached_property
     def delivered(self) -> Matrix | None:
@@ -60,14 +68,63 @@ class Stage:
     @cached_property
     def illegal_segments(self) -> int | None:
         """How many segments break a rule at this step; None where there are too many to count at once."""
-        if self.is_last:
-            return self.result.illegal_segments
-        if len(self.segments) > MOST_TO_VALIDATE_AT_ONCE:
+        if not self.is_last and len(self.segments) > MOST_TO_VALIDATE_AT_ONCE:
             return None
-        return self.step.illegal_segments(self.result.constraints)
+        on_grid = self.step.illegal_segments(self.result.constraints)
+        if self._grid_is_exact or len(self.segments) > MOST_TO_VALIDATE_AT_ONCE:
+            return on_grid
+        return sum(not self.is_legal(index) for index in range(len(self.segments)))
 
-    def violations(self, index: int) -> list[GridViolation]:
-        return violations(self.segments[index], self.result.constraints)
+    def violations(self, index: int) -> list[Violation]:
+        if index not in self._violations:
+            sure = self._grid_is_enough and is_legal(self.segments[index], self.result.constraints)
+            self._violations[index] = [] if sure else self.evaluation.violations(index)
+        return self._violations[index]
+
+    def is_legal(self, index: int) -> bool:
+        if self._grid_is_exact:
+            return is_legal(self.segments[index], self.result.constraints)
+        return not self.violations(index)
+
+    @cached_property
+    def _grid_is_enough(self) -> bool:
+        """Whether a segment that is legal in bixels, which is ten times quicker to tell, is legal in mm."""
+        resolved = resolve(self.field, self.evaluation.limits)
+        return not resolved.shortfall and resolved[1:3] == (self.field, self.result.constraints)
+
+    @cached_property
+    def _grid_is_exact(self) -> bool:
+        """Whether the reverse holds too: the constraints ask for no more than the limits anywhere."""
+        limits, field, grid = self.evaluation.limits, self.field, self.result.constraints
+        even = all(np.ptp(sizes) < 1e-6 for sizes in (field.row_heights_mm, field.column_widths_mm))
+        x = (-np.inf, *field.x_edges_mm[1:-1], np.inf)
+        beyond = (x[grid.last_left + 1], limits.left_reach_mm), (-x[grid.first_right], limits.right_reach_mm)
+        tight = all(at == np.inf or at > (reach or 0) + PRECISION_MM for at, reach in beyond)
+        return self._grid_is_enough and even and tight
+
+    @cached_property
+    def event_runs(self) -> dict[int, Run]:
+        """The runs among the step's events, by their first."""
+        events = self.step.events
+        runs = events.runs if isinstance(events, PackedEvents) else find_runs(events)
+        return {run.span.start: run for run in runs}
+
+    @cached_property
+    def event_lines(self) -> list[range]:
+        """The step's events, with each run as one line."""
+        lines, start = [], 0
+        while start < len(self.step.events):
+            lines.append(run.span if (run := self.event_runs.get(start)) else range(start, start + 1))
+            start = lines[-1].stop
+        return lines
+
+    def event_summary(self, span: range) -> tuple[str, int]:
+        """Return the title of an event or a run, and its effect on the total change."""
+        if len(span) > 1:
+            run = self.event_runs[span.start]
+            return run_title(run, self.step.name), run.change
+        event = self.step.events[span.start]
+        return event_title(event, self.step.name), event.change
 
     def delivered_at(self, moment: Moment) -> NDArray[np.float64]:
         """Return what has been delivered up to a moment of the playback."""

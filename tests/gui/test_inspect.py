@@ -8,7 +8,7 @@ from mlcseg_gui import Constraints, read_field, segment
 from mlcseg_gui.core.constraints import PAPER_SETTINGS
 from mlcseg_gui.core.result import PAPER_STEPS
 from mlcseg_gui.core.validator import is_legal
-from mlcseg_gui.gui.paint.aperture import BEAM_ON, MOVING
+from mlcseg_gui.gui.paint.aperture import Light
 from tests.gui.driver import (
     bixel_point,
     click,
@@ -47,7 +47,7 @@ def test_the_window_opens_on_a_segmented_sample(window):
     expected = segment(BREAST)
     assert_shows(window, expected)
     assert window.inspect.panel.verdict.text() == (
-        f"{expected.total_change}; no legal plan is below {expected.lower_bound}."
+        f"Every legal plan has a total change of at least {expected.lower_bound}."
     )
     assert window.inspect.maps.delivered.heatmap.subtitle == f"all {len(expected.segments)} segments"
     assert window.sidebar.constraints.preset.currentText() == "28 × 28 mm, gap 14 mm (442)"
@@ -118,13 +118,15 @@ def test_every_step_shows_its_own_state_and_events(window):
         ]
         assert view.panel.total.text() == str(step.total_change)
         assert np.array_equal(view.maps.delivered.heatmap.values, step.delivered(BREAST.shape))
-        assert view.panel.events.model().rowCount() == len(step.events)
+        assert view.panel.events.model().rowCount() == len(
+            lines := window.document.selection.stage.event_lines
+        )
         assert view.panel.purpose.text().count(". ") == 1
         assert view.transport.isEnabled() == (number > 2)
-        for row in range(min(3, len(step.events))):
+        for row in reversed(range(min(3, len(lines)))):
             click(view.panel.events.viewport(), row_point(view.panel.events, row))
             assert view.event_view.isVisible() and not view.aperture.isVisible()
-            assert window.document.selection.step_event == step.events[row]
+            assert window.document.selection.step_event == step.events[lines[row].start]
             view.repaint()
         key(window, "Esc")
         assert view.aperture.isVisible()
@@ -144,10 +146,10 @@ def test_a_segment_that_is_too_short_is_flagged_and_its_rule_named(window):
     stage, view = window.document.selection.stage, window.inspect
     short = next(k for k, s in enumerate(stage.segments) if not is_legal(s, stage.result.constraints))
     click(view.filmstrip.viewport(), row_point(view.filmstrip, short))
-    assert view.aperture.caption.startswith("Breaks (v) minimum height")
+    assert view.aperture.caption == "The opening is 21 mm high; the limit is 28 mm."
     hatched = sum((b.right_mm - b.left_mm) * (b.top_mm - b.bottom_mm) for b in view.aperture.scene.faults)
     assert hatched == 7 * 7 * stage.segments[short].area
-    assert "breaks (v)" in view.filmstrip.row_text(short)
+    assert "not legal (minimum height)" in view.filmstrip.row_text(short)
     assert view.panel.warning.text().startswith("Not legal")
 
 
@@ -168,9 +170,9 @@ def test_playing_glides_with_the_beam_off_and_builds_up_with_it_on(window):
     wait_until(lambda: not playback.playing)
     sums = [total for _, _, total in frames]
     assert sums == sorted(sums) and sums[0] == 0 and sums[-1] == pytest.approx(result.delivered.sum())
-    assert {light for _, light, _ in frames} == {MOVING, BEAM_ON}
+    assert {light for _, light, _ in frames} == {Light.OFF, Light.ON}
     for index, light, total in frames:
-        if light == MOVING:
+        if light == Light.OFF:
             assert total == sum(s.weight * s.area for s in result.segments[:index])
     assert_shows(window, result)
 

@@ -9,12 +9,11 @@ from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.delivery import Delivery
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import RULES
-from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.check.two_line_list import Lines, TwoLineList
 from mlcseg_gui.gui.paint.aperture import ApertureScene, Light
 from mlcseg_gui.gui.paint.frame import Frame
 from mlcseg_gui.gui.paint.rules import paint_rule
-from mlcseg_gui.gui.paint.scenes import aperture_scene
+from mlcseg_gui.gui.paint.scenes import aperture_scene, fault_caption
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.aperture_canvas import ApertureCanvas
 from mlcseg_gui.gui.widgets.controls import tooltip
@@ -82,11 +81,7 @@ class CheckedAperture(ApertureCanvas):
         if evaluation.unjudgeable:
             caption = "Not judged."
         if marked:
-            caption = (
-                marked[0].message
-                if len(marked) == 1
-                else f"Illegal: {count(len(marked), 'violation')}, hatched."
-            )
+            caption = fault_caption(marked)
         status = "beam on, " * bool(moment) + (
             f"{meterset:,.2f} MU"
             if evaluation.in_mu

@@ -151,8 +151,7 @@ class FluencePage(QWidget):
     def _show_residual(self, compared: Compared) -> None:
         comparison, title = compared.comparison, "Residual"
         values, subtitle = comparison.residual, f"total change {compared.evaluation.text('total_change')}"
-        # The blurred map keeps the sharp one's scale, so that it shows how much is gone.
-        scale = residual_scale(max(1.0, float(np.abs(values).max())), appearance.theme)
+        scale = residual_scale(int(compared.field.matrix.max()), appearance.theme)
         if comparison.blurred_residual is not None:
             values, title, share = comparison.blurred_residual, "Blurred residual", comparison.surviving_share
             subtitle = "nothing to blur" if share is None else f"{percent(share, 0)} survives"

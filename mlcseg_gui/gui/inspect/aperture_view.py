@@ -66,7 +66,9 @@ class ApertureView(ApertureCanvas):
         elif document.opened:
             field = document.state.field
             words = "Stopped before there was a result." if document.solver.stopped else "Segmenting…"
-            shown = Captioned(ApertureScene(field, Delivery.retracted(field), light=Light.OFF), "Aperture", words)
+            shown = Captioned(
+                ApertureScene(field, Delivery.retracted(field), light=Light.OFF), "Aperture", words
+            )
         else:
             shown = Captioned(None, "Aperture", "Opening…")
         # Only a step to another segment glides: a new result, or a held leaf, is there at once.

@@ -130,13 +130,11 @@ class ChangePanel(QFrame):
 
     def _show_verdict(self, stage: Stage) -> None:
         result, solver = stage.result, self._document.solver
-        sentence = bound_sentence(result)
+        sentence = bound_sentence(result, of_last_step=stage.is_last)
         if result.objective == DOSE:
             sentence = "Aimed at dose, so the total change may rise. A better plan may exist"
-        elif sentence and not stage.is_last:
-            sentence = f"No legal plan is below {result.lower_bound:,}"
-        elif result.method == EDITED:
-            sentence = f"Edited plan: {sentence or result.total_change}"
+        elif result.method == EDITED and stage.is_last:
+            sentence = f"Edited by hand. {sentence}".rstrip(". ")
         say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal and stage.is_last else "")
         caveat = bound_caveat(result) * (result.objective != DOSE)
         if (
@@ -146,7 +144,7 @@ class ChangePanel(QFrame):
         ):
             caveat = (
                 caveat
-                and "The field is too large for the full bound, or the time too short, so it is row by row."
+                and "The bound takes each row alone: the field is too large, or the time too short, for more."
             )
         say(self.caveat, ("Stopped; this is the best so far. " * solver.stopped + caveat).strip())
         warnings = ["The field cannot meet the machine's limits."] * bool(

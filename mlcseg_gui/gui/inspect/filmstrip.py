@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QListView
 
-from mlcseg_gui.core.validator import is_legal
+from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.gui.paint.aperture import ApertureScene
 from mlcseg_gui.gui.paint.text import CENTRE, paint_sentence, paint_text
 from mlcseg_gui.gui.paint.thumbnail import paint_thumbnail
@@ -38,8 +38,8 @@ class Filmstrip(PaintedList):
     def row_text(self, row: int) -> str:
         if (stage := self._selection.stage) is None or row >= len(stage.segments):
             return ""
-        broken = ", ".join(dict.fromkeys(f"({fault.rule})" for fault in stage.violations(row)))
-        verdict = f"breaks {broken}" if broken else "legal"
+        broken = ", ".join(dict.fromkeys(RULES[fault.rule] for fault in stage.violations(row)))
+        verdict = f"not legal ({broken})" if broken else "legal"
         words = f"Segment {row + 1}, weight {stage.segments[row].weight}, {verdict}"
         return words + ", covers the chosen bixel" * self._covers(row)
 
@@ -47,7 +47,7 @@ class Filmstrip(PaintedList):
         if (stage := self._selection.stage) is None or row >= len(stage.segments):
             return
         theme, segment, line = appearance.theme, stage.segments[row], painter.fontMetrics().height()
-        legal, chosen = is_legal(segment, stage.result.constraints), row == self._selection.playback.index
+        legal, chosen = stage.is_legal(row), row == self._selection.playback.index
         bixel, rect = self._selection.pointer.chosen, rect.adjusted(1, 1, -3, -1)
         if chosen:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -56,7 +56,9 @@ class Filmstrip(PaintedList):
             painter.drawRoundedRect(rect, 6, 6)
         painter.setOpacity(1 if bixel is None or self._covers(row) else 0.3)
         picture = rect.adjusted(4, 4, -4, -line - 2)
-        frame = paint_thumbnail(painter, picture, ApertureScene(stage.field, stage.evaluation.aperture(row)), theme)
+        frame = paint_thumbnail(
+            painter, picture, ApertureScene(stage.field, stage.evaluation.aperture(row)), theme
+        )
         if bixel is not None and self._covers(row):
             painter.setPen(QPen(theme.panel, 1))
             painter.setBrush(theme.text)

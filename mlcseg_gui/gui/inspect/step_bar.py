@@ -6,9 +6,10 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
+from mlcseg_gui.core.check.measures import MEASURES, Measure
 from mlcseg_gui.core.methods import OPTIMIZED
 from mlcseg_gui.core.result import OPTIMIZE_STEP, PAPER_STEPS
-from mlcseg_gui.gui.paint.text import CENTRE, paint_text
+from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
 from mlcseg_gui.gui.theme import appearance
 from mlcseg_gui.gui.widgets.controls import describe, row
 from mlcseg_gui.gui.wording import step_text
@@ -79,13 +80,37 @@ class StepChip(QAbstractButton):
             )
 
 
+class QuantityName(QWidget):
+    """The name of the chips' figures, a word a line."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+
+    def show_measure(self, measure: Measure) -> None:
+        if measure.label != self.accessibleName():
+            describe(self, measure.label, f"{measure.tip}. Each step shows it as it stands after that step.")
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("change") + 2, 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            line, words = 0.95 * painter.fontMetrics().height(), self.accessibleName().split(maxsplit=1)
+            for place, word in enumerate(words):
+                box = QRectF(0, self.height() / 2 + (place - 1) * line, self.width() - 2, line)
+                paint_text(painter, box, word, appearance.theme.muted, RIGHT, size=0.92)
+
+
 class StepBar(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._errors = document, DoseErrors.of(document)
         self.chips = [StepChip() for _ in range(MOST_STEPS)]
         self._slack = QWidget()  # keeps a classic method's one step from filling the bar
-        self.setLayout(row(*((chip, 1) for chip in self.chips), (self._slack, 6), gap=4))
+        self.quantity = QuantityName()
+        self.setLayout(row(self.quantity, *((chip, 1) for chip in self.chips), (self._slack, 6), gap=4))
         for number, chip in enumerate(self.chips, 1):
             chip.clicked.connect(lambda _=False, number=number: self.choose(number))
         self._errors.changed.connect(self._show)
@@ -112,6 +137,7 @@ class StepBar(QWidget):
         if self._errors.aimed:
             errors = map(self._errors.text, self._errors.steps)
             steps = [(name, error) for (name, _), error in zip(steps, errors, strict=True)]
+        self.quantity.show_measure(MEASURES["dose_error" if self._errors.aimed else "total_change"])
         known = len(steps)
         self._slack.setVisible(known < len(PAPER_STEPS))
         if steps[-1][0] == PAPER_STEPS[-1]:

@@ -15,7 +15,7 @@ from mlcseg_gui.model.selection import Selection
 
 class StepChart(Chart):
     def __init__(self, selection: Selection, errors: DoseErrors) -> None:
-        tip = "The figure after each step; click a bar to go there. No legal plan is below a dashed line."
+        tip = "The figure after each step; click a bar to go there. A dashed line is the lower bound."
         super().__init__("Total change or dose error by step", tip)
         self._selection, self._errors = selection, errors
         self.bars = pg.BarGraphItem(x=[1], height=[0], width=0.7, pen=pg.mkPen(None))

@@ -19,7 +19,7 @@ from mlcseg_gui.core.field import Field, Matrix
 from mlcseg_gui.gui.paint.axes import paint_row_numbers, paint_ruler
 from mlcseg_gui.gui.paint.cells import paint_cells, paint_numbers
 from mlcseg_gui.gui.paint.colours import intensity_scale
-from mlcseg_gui.gui.paint.frame import Frame
+from mlcseg_gui.gui.paint.frame import Frame, extent_mm
 from mlcseg_gui.gui.paint.leaves import fill, leaf_pairs, paint_bodies, paint_tips, united
 from mlcseg_gui.gui.paint.shaping import Shaping, paint_key, shaping_kinds
 from mlcseg_gui.gui.theme import Theme, faded
@@ -49,16 +49,22 @@ class ApertureScene:
 
 
 def paint_aperture(
-    painter: QPainter, rect: QRectF, scene: ApertureScene, theme: Theme, *, desired: bool = False
+    painter: QPainter,
+    rect: QRectF,
+    scene: ApertureScene,
+    theme: Theme,
+    *,
+    desired: bool = False,
+    view_mm: QRectF | None = None,
 ) -> Frame:
     """Draw the collimator into `rect`, sized by the painter's font, and return the field's frame.
 
-    With `desired`, the field tints the leaves.
+    With `desired`, the field tints the leaves. `view_mm` is the part to show, by default the whole field.
     """
-    line, field, shut = painter.fontMetrics().height(), scene.field, scene.values is None
+    line, field = painter.fontMetrics().height(), scene.field
     backdrop = _Backdrop(
-        (rect.left(), rect.top(), rect.width(), rect.height()), line, field.x_edges_mm, field.y_edges_mm,
-        *leaf_pairs(scene.leaves), shaping_kinds(scene.leaves), shut, theme,
+        _sides(rect), _sides(view_mm or extent_mm(field)), line, *leaf_pairs(scene.leaves),
+        shaping_kinds(scene.leaves), scene.values is None, theme,
     )  # fmt: skip
     frame, banks = backdrop.layout()
     painter.save()
@@ -73,6 +79,7 @@ def paint_aperture(
         paint_opening(painter, frame, banks, scene, theme, line)
     else:
         colours = intensity_scale(max(int(scene.values.max()), int(field.matrix.max()))).colours(scene.values)
+        painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
         paint_cells(painter, frame, field, colours)
         paint_numbers(painter, frame, field, scene.values, colours)
     painter.restore()
@@ -87,7 +94,11 @@ def paint_opening(
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setClipRect(banks, Qt.ClipOperation.IntersectClip)
-    ys, lefts, rights = frame.ys(leaves.y_edges_mm.tolist()), leaves.left_mm.tolist(), leaves.right_mm.tolist()
+    ys, lefts, rights = (
+        frame.ys(leaves.y_edges_mm.tolist()),
+        leaves.left_mm.tolist(),
+        leaves.right_mm.tolist(),
+    )
     gaps = [
         QRectF(left, top, right - left, bottom - top)
         for left, right, top, bottom in zip(frame.xs(lefts), frame.xs(rights), ys, ys[1:], strict=False)
@@ -132,14 +143,17 @@ def _paint_desired(painter: QPainter, frame: Frame, field: Field, theme: Theme) 
     paint_cells(painter, frame, field, colours)
 
 
+def _sides(rect: QRectF) -> tuple[float, float, float, float]:
+    return rect.left(), rect.top(), rect.width(), rect.height()
+
+
 @dataclass(frozen=True)
 class _Backdrop:
     """All that stays while the leaves move: the housing, shut leaves, their numbers and the ruler."""
 
     rect: tuple[float, float, float, float]
+    view_mm: tuple[float, float, float, float]
     line: float
-    x_edges_mm: tuple[float, ...]
-    y_edges_mm: tuple[float, ...]
     pair_edges_mm: tuple[float, ...]
     pairs: tuple[int, ...]
     shaping: tuple[str, ...]
@@ -148,10 +162,14 @@ class _Backdrop:
 
     def layout(self) -> tuple[Frame, QRectF]:
         """Return the field's frame, and the banks. They are wider, so that a leaf at the edge has a body."""
-        line, x, y = self.line, self.x_edges_mm, self.y_edges_mm
-        stub, rim, foot = 1.3 * line, 0.25 * line, (2.3 if self.shaping else 1.3) * line
+        line = self.line
+        stub, rim, foot = (
+            (1.3 if self.with_leaves else 0.5) * line,
+            0.25 * line,
+            (2.3 if self.shaping else 1.3) * line,
+        )
         room = QRectF(*self.rect).adjusted(1.4 * line + stub + rim, rim, -stub - rim, -rim - foot)
-        frame = Frame.fit(room, QRectF(x[0], y[-1], x[-1] - x[0], y[0] - y[-1]))
+        frame = Frame.fit(room, QRectF(*self.view_mm))
         return frame, frame.rect.adjusted(-stub, 0, stub, 0)
 
     def paint(self, painter: QPainter) -> None:
@@ -179,7 +197,9 @@ def _picture(backdrop: _Backdrop, font: QFont, ratio: float) -> tuple[QPointF, Q
     """Return the backdrop in pixels, and its corner. Its texts and shades are most of an aperture's cost."""
     rect = QRectF(*backdrop.rect)
     corner = QPointF(math.floor(rect.left() * ratio), math.floor(rect.top() * ratio)) / ratio
-    image = QImage((rect.size() * ratio).toSize().expandedTo(QSize(1, 1)) + QSize(1, 1), QImage.Format.Format_RGB32)
+    image = QImage(
+        (rect.size() * ratio).toSize().expandedTo(QSize(1, 1)) + QSize(1, 1), QImage.Format.Format_RGB32
+    )
     image.setDevicePixelRatio(ratio)
     image.fill(backdrop.theme.panel)
     with QPainter(image) as painter:

@@ -25,7 +25,7 @@ def paint_row_numbers(
         if frame.rect.top() < (top + bottom) / 2 < frame.rect.bottom()
     ]
     lowest = min((bottom - top for _, top, bottom in rows), default=line)
-    every = max(1, int(_round_step(0.8 * line / lowest)))
+    every = max(1, int(round_step(0.8 * line / lowest)))
     for number, top, bottom in rows:
         if number % every == 0:
             box = QRectF(x - 1.75 * line, (top + bottom - line) / 2, 1.5 * line, line)
@@ -34,7 +34,7 @@ def paint_row_numbers(
 
 def paint_ruler(painter: QPainter, frame: Frame, y: float, theme: Theme) -> None:
     line = painter.fontMetrics().height()
-    step = _round_step(3.6 * line / frame.scale)
+    step = round_step(3.6 * line / frame.scale)
     for k in range(math.ceil(frame.view_mm.left() / step), math.floor(frame.view_mm.right() / step) + 1):
         x = frame.x(k * step)
         painter.setPen(theme.faint)
@@ -52,7 +52,7 @@ def paint_ruler(painter: QPainter, frame: Frame, y: float, theme: Theme) -> None
         )
 
 
-def _round_step(least: float) -> float:
+def round_step(least: float) -> float:
     """Return the smallest of 1, 2, 5, 10, 20 … that is at least `least`."""
     decade = 10 ** math.floor(math.log10(least))
     return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)

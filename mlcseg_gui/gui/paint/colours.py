@@ -36,7 +36,10 @@ def intensity_scale(peak: float) -> ColourScale:
 
 
 def residual_scale(reach: float, theme: Theme) -> ColourScale:
-    """For desired minus delivered, centred on zero."""
+    """For desired minus delivered, centred on zero.
+
+    `reach` must not depend on the plan, or a worse one could look paler. For a field it is its peak.
+    """
     reach = reach if reach > 0 else 1
     return ColourScale(_diverging(theme), -reach, reach, f"−{reach:.3g} overdose", f"underdose +{reach:.3g}")
 
@@ -49,4 +52,6 @@ def _viridis() -> Colours:
 @cache
 def _diverging(theme: Theme) -> Colours:
     colours = pg.ColorMap([0, 0.5, 1], [theme.overdose, theme.neutral, theme.underdose])
-    return colours.getLookupTable(nPts=255, alpha=False)
+    # The colour deepens quickly near zero, so that one level of many still shows.
+    shares = np.linspace(-1, 1, 1023)
+    return colours.map(0.5 + 0.5 * np.sign(shares) * np.abs(shares) ** 0.6)[:, :3].copy()

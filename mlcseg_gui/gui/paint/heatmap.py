@@ -51,7 +51,6 @@ def stage_maps(stage: Stage, theme: Theme, moment: Moment | None = None) -> tupl
     field, total = stage.field, len(stage.segments)
     delivered: NDArray[Any] | None = stage.delivered
     peak = max(int(field.matrix.max()), 0 if delivered is None else int(delivered.max()))
-    reach = 0 if stage.residual is None else int(np.abs(stage.residual).max())
     if delivered is None:
         included = "The result file keeps only this step's total change."
     elif stage.step.segments is None:
@@ -59,7 +58,7 @@ def stage_maps(stage: Stage, theme: Theme, moment: Moment | None = None) -> tupl
     elif moment is None:
         included = f"all {total:,} segments" if total > 1 else count(total, "segment")
     else:
-        delivered, reach = stage.delivered_at(moment), max(reach, int(field.matrix.max()))
+        delivered = stage.delivered_at(moment)
         included = f"{moment.number + moment.beam_on:,} of {count(total, 'segment')}"
     intensity = intensity_scale(peak)
     residual = None if delivered is None else field.matrix - delivered
@@ -67,7 +66,7 @@ def stage_maps(stage: Stage, theme: Theme, moment: Moment | None = None) -> tupl
     return (
         Heatmap("Desired", f"sum {field.total:,}", field, field.matrix, intensity),
         Heatmap(title, included, field, delivered, intensity, stage.changed),
-        Heatmap("Residual", included, field, residual, residual_scale(reach, theme)),
+        Heatmap("Residual", included, field, residual, residual_scale(int(field.matrix.max()), theme)),
     )
 
 

@@ -33,7 +33,9 @@ def paint_bodies(painter: QPainter, banks: QRectF, ys: Sequence[float], theme: T
             continue
         if (height := bottom - top) >= SHADED_FROM:
             shade = QLinearGradient(0, top, 0, bottom)
-            shade.setStops([(0, theme.leaf.lighter(116)), (0.3, theme.leaf.lighter(104)), (1, theme.leaf.darker(107))])
+            shade.setStops(
+                [(0, theme.leaf.lighter(116)), (0.3, theme.leaf.lighter(104)), (1, theme.leaf.darker(107))]
+            )
             painter.fillRect(QRectF(left, top, width, height), shade)
         if height >= SEAM_FROM:
             seam = _seam(painter, height)
@@ -50,7 +52,7 @@ def paint_tips(
     """Draw each leaf's end, at most `length` long, and the dark gap between each two."""
     ys = frame.ys(leaves.y_edges_mm.tolist())
     xs = frame.x(0) + np.column_stack([leaves.left_mm, leaves.right_mm]) * frame.scale
-    hair, tips, shut, gaps = _seam(painter, 0), [], [], []
+    hair, tips, shut, gaps = _seam(painter, 0), list[QRectF](), list[QRectF](), []
     for (left, right), top, bottom in zip(xs.tolist(), ys, ys[1:], strict=False):
         if bottom <= banks.top() or top >= banks.bottom():
             continue
@@ -87,7 +89,7 @@ def united(rects: Iterable[QRectF]) -> QPainterPath:
 
 
 def _seam(painter: QPainter, height: float) -> float:
-    """Return the thickness of the line between two leaves. On a screen it is whole pixels, so all are alike."""
+    """Return the thickness of the line between two leaves. On a screen all get the same pixels."""
     thickness = min(3.0, max(0.7, height / 18))
     if painter.paintEngine().type() != QPaintEngine.Type.Raster:
         return thickness

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.rules import Violation
 from mlcseg_gui.core.delivery import Box, Delivery
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.core.validator import RULES, GridViolation
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.paint.aperture import ApertureScene, Light
-from mlcseg_gui.gui.wording import rows_of
+from mlcseg_gui.model.events.titles import rows_of
 from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.timeline import Moment
 
@@ -44,33 +44,22 @@ def stage_aperture(stage: Stage, index: int, moment: Moment | None = None) -> Ca
     if not stage.segments:
         return _without_segments(stage)
     field, segment, faults = stage.field, stage.segments[index], stage.violations(index)
-    scene = aperture_scene(stage.evaluation, field, index, _region(field, faults), moment)
+    scene = aperture_scene(
+        stage.evaluation, field, index, (box for each in faults for box in each.region), moment
+    )
     title = f"Segment {index + 1:,} of {len(stage.segments):,}"
     if scene.light is Light.OFF:
         return Captioned(scene, title, "The leaves are moving.", "beam off")
-    caption = (
-        _fault_sentence(faults)
-        if faults
-        else f"Legal. {count(segment.area, 'bixel')} open, in {rows_of(segment)}."
-    )
-    details = "\n".join(f"({fault.rule}) {fault.message}" for fault in faults[:MOST_FAULTS_LISTED])
+    area_cm2 = float(field.row_heights_mm @ segment.mask(field.shape) @ field.column_widths_mm) / 100
+    caption = fault_caption(faults) if faults else f"Legal: {area_cm2:,.1f} cm² open, in {rows_of(segment)}."
+    details = "\n".join(fault.message for fault in faults[:MOST_FAULTS_LISTED])
     return Captioned(scene, title, caption, "beam on, " * bool(moment) + f"weight {segment.weight}", details)
 
 
-def _region(field: Field, faults: list[GridViolation]) -> Iterable[Box]:
-    x, y, bixels = field.x_edges_mm, field.y_edges_mm, {bixel for fault in faults for bixel in fault.bixels}
-    starts = sorted((row, column) for row, column in bixels if (row, column - 1) not in bixels)
-    ends = sorted((row, column) for row, column in bixels if (row, column + 1) not in bixels)
-    return (
-        Box(x[left], x[right + 1], y[row], y[row + 1])
-        for (row, left), (_, right) in zip(starts, ends, strict=True)
-    )
-
-
-def _fault_sentence(faults: list[GridViolation]) -> str:
-    first, more = faults[0], len(faults) - 1
-    name = RULES[first.rule] if first.rule == "connected" else f"({first.rule}) {RULES[first.rule]}"
-    return f"Breaks {name}. {first.message}" + (f" And {more:,} more." if more else "")
+def fault_caption(faults: Sequence[Violation]) -> str:
+    """Give the limit that is missed by most, as Check's verdict does."""
+    worst, more = max(faults, key=lambda fault: fault.miss_mm), len(faults) - 1
+    return worst.message + f" And {count(more, 'more violation')}, also hatched." * bool(more)
 
 
 def _without_segments(stage: Stage) -> Captioned:
@@ -83,7 +72,7 @@ def _without_segments(stage: Stage) -> Captioned:
         caption = f"The outlines mark the {count(changed, 'bixel')} that this step changed."
         return Captioned(
             scene,
-            "Approximated matrix",
+            "The field after this step",
             caption if changed else "This step changed nothing.",
             "no segments yet",
         )

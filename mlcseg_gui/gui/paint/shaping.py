@@ -38,12 +38,16 @@ class Shaping:
         beyond = banks.adjusted(-9, -9, 9, 9)  # an edge that is out of sight stays so
         self._whole.addRect(beyond)
         if "jaws" in shaping_kinds(leaves):
-            (left, right), (low, high) = np.clip([leaves.x_jaws_mm, leaves.y_jaws_mm], -FARTHEST_MM, FARTHEST_MM)
+            (left, right), (low, high) = np.clip(
+                [leaves.x_jaws_mm, leaves.y_jaws_mm], -FARTHEST_MM, FARTHEST_MM
+            )
             self._paths["jaws"] = QPainterPath()
             self._paths["jaws"].addRect(frame.box(QRectF(left, low, right - left, high - low)) & beyond)
         for outline in leaves.outlines:
             path = QPainterPath()
-            path.addPolygon(QPolygonF([QPointF(frame.x(x), frame.y(y)) for x, y in outline.corners_mm.tolist()]))
+            path.addPolygon(
+                QPolygonF([QPointF(frame.x(x), frame.y(y)) for x, y in outline.corners_mm.tolist()])
+            )
             path.closeSubpath()
             earlier = self._paths.get(outline.kind)
             self._paths[outline.kind] = path if earlier is None else earlier.united(path)
@@ -53,7 +57,9 @@ class Shaping:
         """Let the painter reach only what the beam reaches."""
         painter.save()
         for kind, path in self._paths.items():
-            painter.setClipPath(self._outside(path) if kind == "shield" else path, Qt.ClipOperation.IntersectClip)
+            painter.setClipPath(
+                self._outside(path) if kind == "shield" else path, Qt.ClipOperation.IntersectClip
+            )
         yield
         painter.restore()
 
@@ -61,7 +67,9 @@ class Shaping:
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for kind, path in self._paths.items():
-            painter.fillPath(path if kind == "shield" else self._outside(path), faded(theme.jaw, COVER_OPACITY))
+            painter.fillPath(
+                path if kind == "shield" else self._outside(path), faded(theme.jaw, COVER_OPACITY)
+            )
         for kind, path in self._paths.items():
             painter.strokePath(path, QPen(theme.jaw, width))
             painter.strokePath(path, QPen(theme.text, width, _EDGES[kind][1]))

@@ -60,7 +60,7 @@ def test_the_cover_can_be_filed_and_the_next_page_has_the_field_and_the_bound():
         DISCLAIMER,
     ):
         assert expected in cover
-    bound = f"Total change {result.total_change}; no legal plan is below {result.lower_bound}"
+    bound = f"is {result.total_change}. Every legal plan has a total change of at least {result.lower_bound}"
     for expected in ("breast", "7 × 7 mm (assumed)", "g1 = 4", "Fluence, not dose", bound):
         assert expected in first
     assert DISCLAIMER not in " ".join([first, *rest])

@@ -65,7 +65,7 @@ def _maps(check: Evaluation, comparison: Comparison) -> list[Heatmap]:
         title = f"Blurred {check.machine.tolerances['blur_mm']:g} mm"
         share = comparison.surviving_share
         left = "no residual" if share is None else f"{percent(share)} is left"
-        scale = residual_scale(abs(comparison.residual).max(), THEME)
+        scale = residual_scale(int(field.matrix.max()), THEME)
         maps.append(Heatmap(title, left, field, comparison.blurred_residual, scale))
     return maps
 

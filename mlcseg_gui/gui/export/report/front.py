@@ -134,7 +134,7 @@ def _steps(result: Result) -> Iterator[Block]:
     if result.lower_bound is None:
         yield paragraph("Lower bound: not applicable to this plan.", THEME.muted)
     else:
-        sentence = f"Total change {bound_sentence(result)} (the dashed line)."
+        sentence = f"The total change is {result.total_change:,}. {bound_sentence(result)} (the dashed line)."
         yield paragraph(f"{sentence} {bound_caveat(result)}", THEME.muted)
 
 
