@@ -76,7 +76,7 @@ def test_a_broken_rule_lights_up_while_the_leaf_is_held(window):
     press(view.aperture, tip(view.aperture, row, left))
     move(view.aperture, tip(view.aperture, row, right))
     assert document.result.segments[0].span(row) == (right, right)
-    assert " mm; the " in view.aperture.caption and view.aperture.scene.faults
+    assert "past the axis; the reach is 31.5 mm" in view.aperture.caption and view.aperture.scene.faults
     assert view.panel.total.text() == str(true_change(document.result)) != str(paper.total_change)
     release(view.aperture, tip(view.aperture, row, right))
     assert (

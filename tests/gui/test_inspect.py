@@ -118,9 +118,8 @@ def test_every_step_shows_its_own_state_and_events(window):
         ]
         assert view.panel.total.text() == str(step.total_change)
         assert np.array_equal(view.maps.delivered.heatmap.values, step.delivered(BREAST.shape))
-        assert view.panel.events.model().rowCount() == len(
-            lines := window.document.selection.stage.event_lines
-        )
+        lines = window.document.selection.stage.event_lines
+        assert view.panel.events.model().rowCount() == len(lines)
         assert view.panel.purpose.text().count(". ") == 1
         assert view.transport.isEnabled() == (number > 2)
         for row in reversed(range(min(3, len(lines)))):

@@ -29,7 +29,7 @@ def test_the_papers_result_shows_at_once_and_a_better_one_follows_live(window):
     assert window.inspect.steps.chips[7].isChecked()
     assert window.inspect.panel.chart.bound.value() == result.lower_bound
     said = window.inspect.panel.verdict.text()
-    assert ("optimal" in said) == (result.total_change == result.lower_bound)
+    assert ("Optimal" in said) == (result.total_change == result.lower_bound)
 
     slider = box.sliders["max_segments"]
     drag(slider, slider_point(slider, slider.value()), slider_point(slider, 1))
