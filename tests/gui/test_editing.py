@@ -80,7 +80,7 @@ def test_a_broken_rule_lights_up_while_the_leaf_is_held(window):
     assert view.panel.total.text() == str(true_change(document.result)) != str(paper.total_change)
     release(view.aperture, tip(view.aperture, row, right))
     assert (
-        view.panel.verdict.text().startswith("Edited plan")
+        view.panel.verdict.text().startswith("Edited by hand")
         and str(paper.lower_bound) in view.panel.verdict.text()
     )
     assert view.panel.papers["total_change"].text() == str(paper.total_change)
