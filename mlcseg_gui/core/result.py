@@ -34,6 +34,7 @@ OPTIMIZE_STEP = "optimization"  # the optimiser's eighth step
 SEQUENCE_STEP = "sequencing"  # the only step of a classic sequencer
 EDIT_STEP = "editing"  # the last step of a plan changed by hand
 EDITED = "edited"  # the method of such a plan
+FAIR = frozenset({"max_segments", "max_delivery_time"})  # with both from a plan, a better one costs nothing
 
 EventKind = Literal[
     "row_changed",  # steps 1 and 2: `row` was approximated
@@ -194,3 +195,9 @@ class Result:
             "steps": [{"name": step.name, "total_change": step.total_change} for step in self.steps],
             **(dose_record(check) if (check := dose_check(self)) else {}),
         }
+
+
+def as_in(plan: Result, budget: Budget, limits: frozenset[str] = FAIR) -> Budget:
+    """Return the budget with these limits at what the plan takes."""
+    taken = {"max_segments": len(plan.segments), "max_delivery_time": plan.delivery_time}
+    return replace(budget, **{name: max(1, taken[name]) for name in limits})

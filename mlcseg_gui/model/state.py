@@ -11,20 +11,14 @@ from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import METHODS
-from mlcseg_gui.core.options import DOSE, Budget, Options
+from mlcseg_gui.core.options import DOSE, Options
 from mlcseg_gui.core.resolve import Resolved, resolve
 from mlcseg_gui.core.result import EDITED, Result
+from mlcseg_gui.core.result import FAIR as FAIR
+from mlcseg_gui.core.result import as_in as as_in
 from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
-
-FAIR = frozenset({"max_segments", "max_delivery_time"})  # with both from a plan, a better one costs nothing
-
-
-def as_in(plan: Result, budget: Budget, limits: frozenset[str] = FAIR) -> Budget:
-    """Return the budget with these limits at what the plan takes."""
-    taken = {"max_segments": len(plan.segments), "max_delivery_time": plan.delivery_time}
-    return replace(budget, **{name: max(1, taken[name]) for name in limits})
 
 
 @dataclass(frozen=True, eq=False)

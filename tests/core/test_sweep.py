@@ -11,7 +11,8 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import NO_LIMIT, Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import DOSE, Budget, Options
-from mlcseg_gui.core.sizes.question import FAIR, Question, at_size, default_sizes, parse_sizes
+from mlcseg_gui.core.result import FAIR
+from mlcseg_gui.core.sizes.question import Question, at_size, default_sizes, parse_sizes
 from mlcseg_gui.core.sizes.search import ROUNDS, SweptField, next_round
 from mlcseg_gui.core.sizes.sweep import Sweep
 

@@ -14,12 +14,12 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import DEFAULT_BIXEL_MM, LARGEST_BIXEL_MM, Field
 from mlcseg_gui.core.machine import NO_LIMIT, Machine
 from mlcseg_gui.core.options import DOSE, Options
+from mlcseg_gui.core.result import FAIR
 from mlcseg_gui.core.words import count, millimetres
 
 MOST_SIZES = 12
 ASSUMED = " (assumed)"
 USUAL_REACH = "three quarters across the field"
-FAIR = frozenset({"max_segments", "max_delivery_time"})
 
 
 @dataclass(frozen=True)

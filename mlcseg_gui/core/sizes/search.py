@@ -7,7 +7,7 @@ rises as the size falls nor is above that of the round before.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.options import DOSE, Budget, Options
 from mlcseg_gui.core.resolve import in_mm, resolve
-from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.result import Result, as_in
 from mlcseg_gui.core.sizes.question import Question, at_size, conditions
 from mlcseg_gui.core.study import PackedResult
 
@@ -92,7 +92,7 @@ def next_round(
             paper, starts = solve(field, constraints, Options(), quiet), larger
             paper = paper if history else paper.without_history()
             packed = PackedResult.of(paper, machine, ["dose_error"])
-        budget = paper_budget(options.budget, question.follows_paper, paper, *larger)
+        budget = _budget(question, paper, larger)
         aim, prove = replace(options, budget=budget), done == ROUNDS - 1
         best = improve(paper, aim, quiet, starts=starts, effort=effort, prove=prove)
         larger[:] = [best]
@@ -116,10 +116,11 @@ def next_round(
     return swept if swept.covered else replace(swept, rounds=ROUNDS)
 
 
-def paper_budget(budget: Budget, names: Iterable[str], paper: Result, *larger: Result) -> Budget:
-    """Set the named limits to what the paper's plan takes, but to no less than a `larger` size had."""
-    time = max(budget.min_weight or 1, paper.delivery_time)
-    taken = {"max_segments": max(1, len(paper.segments)), "max_delivery_time": time}
-    return replace(
-        budget, **{n: max([taken[n], *(getattr(each.budget, n) for each in larger)]) for n in names}
-    )
+def _budget(question: Question, paper: Result, larger: Sequence[Result]) -> Budget:
+    """Return the user's budget. A limit that follows the paper is no less than a `larger` size had."""
+    names = question.follows_paper
+    budgets = [as_in(paper, question.options.budget, names), *(each.budget for each in larger)]
+    most = {name: max(getattr(each, name) for each in budgets) for name in names}
+    if "max_delivery_time" in names:
+        most["max_delivery_time"] = max(most["max_delivery_time"], budgets[0].min_weight or 1)
+    return replace(budgets[0], **most)

@@ -14,7 +14,8 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import DEFAULT_BIXEL_MM
 from mlcseg_gui.core.machine import NO_LIMIT
 from mlcseg_gui.core.options import DOSE, TOTAL_CHANGE
-from mlcseg_gui.core.sizes.question import ASSUMED, FAIR, parse_sizes
+from mlcseg_gui.core.result import FAIR
+from mlcseg_gui.core.sizes.question import ASSUMED, parse_sizes
 from mlcseg_gui.gui.widgets.controls import column, combo_box, describe, label, row, say
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer

@@ -21,8 +21,8 @@ from mlcseg_gui.gui.widgets.controls import card, column, holder, label, row, sa
 from mlcseg_gui.gui.wording import outline_sentence
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
-from mlcseg_gui.model.tables import Cell, Heading, Table
 from mlcseg_gui.model.study.jobs import Member
+from mlcseg_gui.model.tables import Cell, Heading, Table
 
 PAPER = "Paper"
 QWIDGETSIZE_MAX = 2**24 - 1

@@ -15,9 +15,9 @@ from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.resolve import Overrides, resolve
-from mlcseg_gui.core.result import Result, Step
-from mlcseg_gui.core.sizes.question import FAIR, Question
-from mlcseg_gui.core.sizes.search import SweptField, next_round, paper_budget
+from mlcseg_gui.core.result import Result, Step, as_in
+from mlcseg_gui.core.sizes.question import Question
+from mlcseg_gui.core.sizes.search import SweptField, next_round
 from mlcseg_gui.core.study import PackedResult
 from mlcseg_gui.files.atomic import write_atomically
 from mlcseg_gui.files.csv_tables import Failure, figures_csv
@@ -62,7 +62,7 @@ def optimise_under(monitor: Monitor, field: Field, machine: Machine, setting: st
     from mlcseg_gui.core.optimize.pipeline import improve
 
     paper = solve_under(monitor, field, machine, setting).unpack()
-    options, quiet = Options(budget=paper_budget(Budget(), FAIR, paper)), Monitor(monitor.should_stop)
+    options, quiet = Options(budget=as_in(paper, Budget())), Monitor(monitor.should_stop)
     result = improve(paper, options, quiet, effort=SETTING_EFFORT, prove=False)
     monitor.checkpoint(1)
     return PackedResult.of(result)
