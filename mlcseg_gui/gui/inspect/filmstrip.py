@@ -7,9 +7,8 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QListView
 
 from mlcseg_gui.core.validator import RULES
-from mlcseg_gui.gui.paint.aperture import ApertureScene
 from mlcseg_gui.gui.paint.text import CENTRE, paint_sentence, paint_text
-from mlcseg_gui.gui.paint.thumbnail import paint_thumbnail
+from mlcseg_gui.gui.paint.thumbnail import paint_segment_icon
 from mlcseg_gui.gui.theme import appearance, paint_icon
 from mlcseg_gui.gui.widgets.controls import tooltip
 from mlcseg_gui.gui.widgets.lists import PaintedList
@@ -56,9 +55,7 @@ class Filmstrip(PaintedList):
             painter.drawRoundedRect(rect, 6, 6)
         painter.setOpacity(1 if bixel is None or self._covers(row) else 0.3)
         picture = rect.adjusted(4, 4, -4, -line - 2)
-        frame = paint_thumbnail(
-            painter, picture, ApertureScene(stage.field, stage.evaluation.aperture(row)), theme
-        )
+        frame = paint_segment_icon(painter, picture, stage.field, segment, theme)
         if bixel is not None and self._covers(row):
             painter.setPen(QPen(theme.panel, 1))
             painter.setBrush(theme.text)

@@ -107,9 +107,9 @@ def paint_opening(
     if scene.light is Light.ON:
         wide = [gap for gap in gaps if gap.width() > 2]
         with shaping.lit(painter):
-            for reach in (0.2 * line, 0.4 * line, 0.6 * line, 0.8 * line):
+            for reach in (0.25 * line, 0.5 * line, 0.75 * line):
                 halo = united(gap.adjusted(-reach, -reach, reach, reach) for gap in wide)
-                painter.fillPath(halo, faded(theme.beam, 0.09))
+                painter.fillPath(halo, faded(theme.beam, 0.11))
     paint_tips(painter, frame, banks, leaves, theme, length=0.45 * line)
     if scene.light is not Light.OFF:
         with shaping.lit(painter):
@@ -139,7 +139,7 @@ def paint_faults(painter: QPainter, frame: Frame, region: tuple[Box, ...], line:
 def _paint_desired(painter: QPainter, frame: Frame, field: Field, theme: Theme) -> None:
     colours = np.empty((*field.shape, 4), np.uint8)
     colours[..., :3] = theme.accent.red(), theme.accent.green(), theme.accent.blue()
-    colours[..., 3] = 255 * DESIRED_OPACITY * (field.matrix / max(1, field.matrix.max()))
+    colours[..., 3] = 255 * DESIRED_OPACITY * (field.matrix / max(1, field.matrix.max())) ** 0.7
     paint_cells(painter, frame, field, colours)
 
 

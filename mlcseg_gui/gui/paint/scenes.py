@@ -50,8 +50,8 @@ def stage_aperture(stage: Stage, index: int, moment: Moment | None = None) -> Ca
     title = f"Segment {index + 1:,} of {len(stage.segments):,}"
     if scene.light is Light.OFF:
         return Captioned(scene, title, "The leaves are moving.", "beam off")
-    area_cm2 = float(field.row_heights_mm @ segment.mask(field.shape) @ field.column_widths_mm) / 100
-    caption = fault_caption(faults) if faults else f"Legal: {area_cm2:,.1f} cm² open, in {rows_of(segment)}."
+    area_mm2 = float(field.row_heights_mm @ segment.mask(field.shape) @ field.column_widths_mm)
+    caption = fault_caption(faults) if faults else f"Legal: {area_mm2:,.0f} mm² open, in {rows_of(segment)}."
     details = "\n".join(fault.message for fault in faults[:MOST_FAULTS_LISTED])
     return Captioned(scene, title, caption, "beam on, " * bool(moment) + f"weight {segment.weight}", details)
 

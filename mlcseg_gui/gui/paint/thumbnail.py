@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from mlcseg_gui.core.delivery import Box
+from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.gui.paint.aperture import ApertureScene, paint_faults, paint_opening
 from mlcseg_gui.gui.paint.frame import Frame, extent_mm
 from mlcseg_gui.gui.paint.leaves import fill, leaf_pairs, paint_bodies
@@ -14,9 +19,7 @@ LEAVES_FROM = 4.0  # the mean height of a row; lower ones leave only a silhouett
 
 
 def paint_thumbnail(painter: QPainter, rect: QRectF, scene: ApertureScene, theme: Theme) -> Frame:
-    stub, leaves = 0.05 * rect.width(), scene.leaves
-    frame = Frame.fit(rect.adjusted(stub, 0, -stub, 0), extent_mm(scene.field))
-    banks, line = frame.rect.adjusted(-stub, 0, stub, 0), min(16.0, rect.width() / 14)
+    (frame, banks), leaves, line = _layout(rect, scene.field), scene.leaves, min(16.0, rect.width() / 14)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setClipRect(banks, Qt.ClipOperation.IntersectClip)
@@ -24,14 +27,40 @@ def paint_thumbnail(painter: QPainter, rect: QRectF, scene: ApertureScene, theme
         paint_bodies(painter, banks, frame.ys(leaf_pairs(leaves)[0]), theme)
         paint_opening(painter, frame, banks, scene, theme, line)
     else:
-        painter.fillRect(banks, theme.leaf)
-        gaps = [
-            QRectF(frame.x(left), frame.y(top), (right - left) * frame.scale, (top - bottom) * frame.scale)
-            for left, right, top, bottom in leaves.strips().boxes().values()
-        ]
-        fill(painter, (gap.adjusted(-1, -1, 1, 1) for gap in gaps), theme.leaf_tip)
-        fill(painter, gaps, theme.opening)
+        _paint_silhouette(painter, frame, banks, leaves.strips().boxes().values(), theme)
         if scene.faults:
             paint_faults(painter, frame, scene.faults, line)
     painter.restore()
     return frame
+
+
+def paint_segment_icon(
+    painter: QPainter, rect: QRectF, field: Field, segment: Segment, theme: Theme
+) -> Frame:
+    """Draw only the silhouette. A dozen of these follow every move of a slider, so no leaves are placed."""
+    (frame, banks), x, y = _layout(rect, field), field.x_edges_mm, field.y_edges_mm
+    boxes = (Box(x[left], x[right + 1], y[row], y[row + 1]) for row, left, right in segment.open_rows())
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    _paint_silhouette(painter, frame, banks, boxes, theme)
+    painter.restore()
+    return frame
+
+
+def _layout(rect: QRectF, field: Field) -> tuple[Frame, QRectF]:
+    stub = 0.05 * rect.width()
+    frame = Frame.fit(rect.adjusted(stub, 0, -stub, 0), extent_mm(field))
+    return frame, frame.rect.adjusted(-stub, 0, stub, 0)
+
+
+def _paint_silhouette(
+    painter: QPainter, frame: Frame, banks: QRectF, boxes: Iterable[Box], theme: Theme
+) -> None:
+    x, y, scale = frame.x(0), frame.y(0), frame.scale
+    gaps = [
+        QRectF(x + left * scale, y - top * scale, (right - left) * scale, (top - bottom) * scale)
+        for left, right, top, bottom in boxes
+    ]
+    painter.fillRect(banks, theme.leaf)
+    fill(painter, (gap.adjusted(-1, -1, 1, 1) for gap in gaps), theme.leaf_tip)
+    fill(painter, gaps, theme.opening)
