@@ -72,7 +72,19 @@ class Plot(Chart):
             self.setRange(xRange=x, yRange=y, padding=0)
             self.getAxis("bottom").setTicks([ticks(*x)])
             self.getAxis("left").setTicks([ticks(*y, most=most)])
+            self._fit_axes()
+
+    def follow_font(self) -> None:
+        super().follow_font()
+        self._fit_axes()
+        for item in self.getViewBox().allChildren():
+            if isinstance(item, pg.TextItem):
+                item.setFont(scaled_font(self.font(), 0.8))
+
+    def _fit_axes(self) -> None:
+        if self.getAxis("left").isVisibleTo(self.getPlotItem()):
             self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("000") + 5)
+            self.getAxis("bottom").setHeight(self.fontMetrics().height() + 3)
 
     def place(self, event: QMouseEvent) -> QPointF:
         return self.getViewBox().mapSceneToView(self.mapToScene(event.position().toPoint()))
@@ -129,12 +141,16 @@ class ColourBar(Chart):
         self.hideAxis("left")
         self.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(self.fontMetrics().height() + 9)
-        self.getAxis("bottom").setHeight(self.fontMetrics().height() + 3)
+        self.follow_font()
         self.getAxis("bottom").setStyle(tickTextOffset=1)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self._image)
         self._shown: object = None
+
+    def follow_font(self) -> None:
+        super().follow_font()
+        self.setFixedHeight(self.fontMetrics().height() + 9)
+        self.getAxis("bottom").setHeight(self.fontMetrics().height() + 3)
 
     def show_scale(self, scale: ColourScale, marks: Ticks) -> None:
         if (shown := (id(scale.table), scale.high, marks, appearance.theme)) != self._shown:

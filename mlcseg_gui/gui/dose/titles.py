@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from mlcseg_gui.gui.paint.text import RIGHT, paint_text
 from mlcseg_gui.gui.theme import appearance
@@ -16,7 +16,7 @@ class Title(QWidget):
     def __init__(self, name: str = "", remark: str = "") -> None:
         super().__init__()
         self.name = self.remark = ""
-        self.setFixedHeight(self.fontMetrics().height() + 2)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.say(name, remark)
 
     def say(self, name: str, remark: str) -> None:
@@ -24,6 +24,9 @@ class Title(QWidget):
             self.name, self.remark = name, remark
             self.setAccessibleName(f"{name}: {remark}")
             self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height() + 2)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, rect = appearance.theme, QRectF(self.rect())

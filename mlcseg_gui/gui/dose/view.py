@@ -42,10 +42,10 @@ DEPTH_KEYS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
 class DoseView(View):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, follower: DoseFollower | None = None) -> None:
         super().__init__()
-        self._document = document
-        self.follower = follower = DoseFollower(document)
+        self._document, self._has_room = document, True
+        self.follower = follower = follower or DoseFollower(document)
         self.steps, self.planes, self.section = StepBar(document), Planes(), Section()
         self.panel = DosePanel(follower)
         self._pointed: Callable[[], str] = str
@@ -102,8 +102,8 @@ class DoseView(View):
             )
         )
         choices = row(self.whole, self.alone, 6, self.own, gap=2)
-        strip = card(row(choices, 6, (self.transport, 1), (self.own_transport, 1), margin=5))
-        centre = holder(column(self.steps, (self._pages, 1), strip))
+        self.strip = card(row(choices, 6, (self.transport, 1), (self.own_transport, 1), margin=5))
+        centre = holder(column(self.steps, (self._pages, 1), self.strip))
         self.setLayout(column(splitter("dose", (centre, 77), (self.panel, 23))))
 
     def _connect(self) -> None:
@@ -124,6 +124,10 @@ class DoseView(View):
             chart.picked.connect(self._pick)
         follower.changed.connect(self._show)
         appearance.changed.connect(self._show)
+
+    def allow_panel(self, has_room: bool) -> None:
+        self._has_room = has_room
+        self._show()
 
     def handle_key(self, event: QKeyEvent) -> bool:
         key, phantom = Qt.Key(event.key()), self._document.state.phantom
@@ -182,7 +186,7 @@ class DoseView(View):
             (self.steps, not own),
             (self.transport, not own),
             (self.own_transport, own),
-            (self.panel, state.phantom is not None),
+            (self.panel, state.phantom is not None and self._has_room),
         ):
             widget.setVisible(shown)
         self.panel.show_figures()

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import re
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.words import NO_VALUE
+from mlcseg_gui.gui.dose.install import shown_dose
+from mlcseg_gui.gui.export.screen import DoseSight, Screen
 from mlcseg_gui.gui.export.snapshot import pictured_part, snapshot
 from mlcseg_gui.gui.export.table import EXPORTS, Order, write_export, write_pixels
 from mlcseg_gui.gui.inspect.desired_map import DesiredMap
 from mlcseg_gui.gui.shell.main_window import MainWindow
+from mlcseg_gui.gui.teach.install import shown_course
+
+if TYPE_CHECKING:
+    from mlcseg_gui.gui.dose.view import DoseView
 
 
 def install(window: MainWindow) -> None:
@@ -50,10 +59,37 @@ def _export(window: MainWindow, extension: str) -> None:
         document.activity.problem.emit(
             f"Step {stage.index + 1} has no segments to animate. Choose the last step."
         )
+    elif extension != ".gif" and (dose := shown_dose(window)) and not dose.follower.current:
+        document.activity.problem.emit(dose.follower.waiting or "The dose is still being computed.")
     else:
+        order = Order([stage.result], stage.index, screen=_screen(window))  # now, since playback goes on
         suffix = "" if stage.is_last else f"-step{stage.index + 1}"
         if (path := window.files.ask_where(f"Export: {label}", {extension: label}, suffix)) is not None:
-            window.storage.write(path, write_export, Order([stage.result], stage.index))
+            window.storage.write(path, write_export, order)
+
+
+def _screen(window: MainWindow) -> Screen:
+    dose, course = shown_dose(window), shown_course(window)
+    selection = window.document.selection
+    return Screen(
+        selection.playback.index,
+        selection.rule,
+        selection.event_span if window.view_name == "Inspect" else None,
+        _dose_sight(dose) if dose else None,
+        course.caption if course else None,
+    )
+
+
+def _dose_sight(view: DoseView) -> DoseSight | None:
+    follower, phantom = view.follower, view.follower.document.state.phantom
+    if follower.result is None or follower.figures is None or phantom is None:
+        return None
+    texts = {key: follower.figures.texts[key] for key in ("dose_error", "weakest_output", "leaf_sensitivity")}
+    figures = [f"{MEASURES[key].label} {text}" for key, text in texts.items() if text != NO_VALUE]
+    titles = [(title.name, title.remark) for title in view.planes.titles]
+    return DoseSight(
+        follower.result, titles, "  ·  ".join(figures), phantom.sentence, follower.beam is not None
+    )
 
 
 def _offer_picture(window: MainWindow, point: QPoint) -> None:

@@ -1,4 +1,4 @@
-"""A result on one slide: its three maps above its segments."""
+"""A result on one slide: its maps and segments, or the event, dose or lesson's page that is on screen."""
 
 from __future__ import annotations
 
@@ -13,12 +13,20 @@ from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.version import __version__
 from mlcseg_gui.core.words import count, percent
 from mlcseg_gui.gui.export.banner import SlideHead
+from mlcseg_gui.gui.export.captions import one_line
 from mlcseg_gui.gui.export.offscreen import ensure_application, prepare
+from mlcseg_gui.gui.export.screen import DoseSight, Screen
 from mlcseg_gui.gui.export.tiles import paint_silhouette, paint_tile_title
+from mlcseg_gui.gui.paint.aperture import paint_aperture
+from mlcseg_gui.gui.paint.event import paint_event
 from mlcseg_gui.gui.paint.frame import extent_mm
 from mlcseg_gui.gui.paint.heatmap import paint_heatmap, stage_maps
+from mlcseg_gui.gui.paint.lesson import CAPTION_LINES, paint_caption
+from mlcseg_gui.gui.paint.rules import paint_rule
+from mlcseg_gui.gui.paint.scenes import stage_aperture
 from mlcseg_gui.gui.paint.text import RIGHT, paint_text
 from mlcseg_gui.gui.theme import Theme, load_theme
+from mlcseg_gui.gui.wording import bound_sentence
 from mlcseg_gui.model.stage import Stage
 
 SIZE = QSize(1920, 1080)
@@ -27,17 +35,19 @@ MARGIN = 48
 GUTTER = 14
 TITLE_HEIGHT = 26
 MOST_TILES = 48
+LINE = 40
+PLAIN = Screen()
 
 
-def slide_png(stage: Stage) -> bytes:
+def slide_png(stage: Stage, screen: Screen = PLAIN) -> bytes:
     ensure_application()
     image, buffer = QImage(SIZE, QImage.Format.Format_RGB32), QBuffer()
-    _paint(image, stage)
+    _paint(image, stage, screen)
     image.save(buffer, "PNG")  # type: ignore[call-overload]  # the stub asks for bytes, which Qt refuses
     return bytes(buffer.data().data())
 
 
-def slide_svg(stage: Stage) -> bytes:
+def slide_svg(stage: Stage, screen: Screen = PLAIN) -> bytes:
     ensure_application()
     generator, buffer = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11), QBuffer()  # Tiny cannot clip
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -47,31 +57,85 @@ def slide_svg(stage: Stage) -> bytes:
     generator.setResolution(96)  # the pixel of SVG
     generator.setTitle("Maps and segments")
     generator.setDescription(f"Made by mlcseg {__version__}")
-    _paint(generator, stage)
+    _paint(generator, stage, screen)
     # Where the font is missing, a viewer would fall back on one with serifs.
     return re.sub(rb'(font-family="[^"]*)"', rb'\1, Verdana, sans-serif"', bytes(buffer.data().data()))
 
 
-def _paint(device: QPaintDevice, stage: Stage) -> None:
+def _paint(device: QPaintDevice, stage: Stage, screen: Screen) -> None:
     theme, whole = load_theme("light"), QRectF(0, 0, SIZE.width(), SIZE.height())
     body = whole.adjusted(MARGIN, 32, -MARGIN, -32)
     with QPainter(device) as painter:
         prepare(painter, FONT_PX)
         painter.fillRect(whole, theme.panel)
-        SlideHead(stage).paint(painter, QRectF(body.left(), body.top(), body.width(), 88), theme)
+        head = QRectF(body.left(), body.top(), body.width(), 88)
+        if screen.dose and screen.dose.own:  # the method and its verdict are not the plan's
+            title = f"{one_line(stage.field.name)}: the plan's own apertures"
+            paint_text(painter, head, title, theme.text, size=1.5, bold=True)
+        else:
+            SlideHead(stage).paint(painter, head, theme)
         body.setTop(body.top() + 108)
-        side, extent = (body.width() - 2 * MARGIN) / 3, extent_mm(stage.field)
-        tallest = 570 if stage.segments else body.height() - 60
-        height = min(tallest, max(60, side * extent.height() / extent.width()) + 100)
-        for place, heatmap in enumerate(stage_maps(stage, theme)):
-            room = QRectF(body.left() + place * (side + MARGIN), body.top(), side, height)
-            paint_heatmap(painter, room, heatmap, theme)
-        body.setTop(body.top() + height + 10)
-        line = QRectF(body.left(), body.top(), body.width(), 40)
-        line.setLeft(line.left() + paint_text(painter, line, _plan(stage), theme.text, bold=True) + MARGIN)
-        paint_text(painter, line, _change(stage), theme.text, RIGHT)
-        if stage.segments:
-            _paint_segments(painter, body.adjusted(0, 48, 0, 0), stage, theme)
+        if screen.caption:
+            height = CAPTION_LINES * painter.fontMetrics().height()
+            paint_caption(painter, body.adjusted(0, body.height() - height, 0, 0), screen.caption, theme)
+            body.setBottom(body.bottom() - height - GUTTER)
+        if screen.dose:
+            _paint_dose(painter, body, screen.dose, theme)
+        elif screen.events or screen.caption:
+            _paint_close_up(painter, body, stage, screen, theme)
+        else:
+            _paint_plan(painter, body, stage, theme)
+
+
+def _paint_plan(painter: QPainter, body: QRectF, stage: Stage, theme: Theme) -> None:
+    side, extent = (body.width() - 2 * MARGIN) / 3, extent_mm(stage.field)
+    tallest = 570 if stage.segments else body.height() - 60
+    height = min(tallest, max(60, side * extent.height() / extent.width()) + 100)
+    for place, heatmap in enumerate(stage_maps(stage, theme)):
+        room = QRectF(body.left() + place * (side + MARGIN), body.top(), side, height)
+        paint_heatmap(painter, room, heatmap, theme)
+    body = body.adjusted(0, height + 10, 0, 0)
+    _paint_figures(painter, body, _plan(stage), _change(stage), theme)
+    if stage.segments:
+        _paint_segments(painter, body.adjusted(0, 48, 0, 0), stage, theme)
+
+
+def _paint_close_up(painter: QPainter, body: QRectF, stage: Stage, screen: Screen, theme: Theme) -> None:
+    """As in Inspect: the event or the chosen segment, beside the maps."""
+    _paint_figures(painter, body.adjusted(0, body.height() - LINE, 0, 0), _plan(stage), _change(stage), theme)
+    width, height = (body.width() - MARGIN) / 2, body.height() - LINE - GUTTER
+    left = QRectF(body.left(), body.top(), width, height)
+    if screen.events:
+        paint_event(painter, left, stage, screen.events, theme)
+    else:
+        shown = stage_aperture(stage, screen.segment)
+        _paint_figures(painter, left, shown.title, shown.status, theme)
+        paint_text(painter, left.adjusted(0, height - LINE, 0, 0), shown.caption, theme.muted, size=0.9)
+        if shown.scene is not None:
+            frame = paint_aperture(painter, left.adjusted(0, LINE, 0, -LINE), shown.scene, theme)
+            if screen.rule:
+                paint_rule(painter, frame, stage.field, stage.result.constraints, screen.rule, theme)
+    width, height = (width - MARGIN) / 2, (height - GUTTER) / 2
+    for place, heatmap in enumerate(stage_maps(stage, theme)):
+        x, y = (
+            left.right() + MARGIN + place % 2 * (width + MARGIN),
+            left.top() + place // 2 * (height + GUTTER),
+        )
+        paint_heatmap(painter, QRectF(x, y, width, height), heatmap, theme)
+
+
+def _paint_dose(painter: QPainter, body: QRectF, sight: DoseSight, theme: Theme) -> None:
+    from mlcseg_gui.gui.export.dose_picture import paint_dose  # no other slide needs pyqtgraph
+
+    paint_dose(painter, body.adjusted(0, 0, 0, -2 * LINE), sight)
+    _paint_figures(painter, body.adjusted(0, body.height() - 2 * LINE, 0, 0), sight.figures, "", theme)
+    paint_text(painter, body.adjusted(0, body.height() - LINE, 0, 0), sight.phantom, theme.muted, size=0.9)
+
+
+def _paint_figures(painter: QPainter, below: QRectF, left: str, right: str, theme: Theme) -> None:
+    line = QRectF(below.left(), below.top(), below.width(), LINE)
+    line.setLeft(line.left() + paint_text(painter, line, left, theme.text, bold=True) + MARGIN)
+    paint_text(painter, line, right, theme.text, RIGHT)
 
 
 def _plan(stage: Stage) -> str:
@@ -87,12 +151,8 @@ def _change(stage: Stage) -> str:
     # The bound is for legal plans, so it says nothing beside an illegal one.
     bounded = stage.is_last and result.legal and result.lower_bound is not None
     share = f", or {percent(change / total)} of the sum" if total else ""
-    bound = (
-        ", which is optimal" if result.optimal else f"; no legal plan is below {result.lower_bound or 0:,}"
-    )
-    if result.objective == DOSE:
-        bound = "; the plan aims at dose instead"
-    return f"Total change {change:,}{share}{bound * bounded}"
+    bound = "The plan aims at dose" if result.objective == DOSE else bound_sentence(result)
+    return f"Total change {change:,}{share}{f'. {bound}' * bounded}"
 
 
 def _paint_segments(painter: QPainter, rect: QRectF, stage: Stage, theme: Theme) -> None:

@@ -13,6 +13,7 @@ from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.files.atomic import write_atomically
+from mlcseg_gui.gui.export.screen import Screen
 from mlcseg_gui.model.stage import Stage
 
 
@@ -22,6 +23,7 @@ class Order(NamedTuple):
     results: Sequence[Result]
     step: int = -1
     machines: Sequence[Machine | None] = ()
+    screen: Screen = Screen()
 
     @property
     def stage(self) -> Stage:
@@ -42,13 +44,13 @@ class Export:
 def _png(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.slide import slide_png
 
-    return slide_png(order.stage)
+    return slide_png(order.stage, order.screen)
 
 
 def _svg(order: Order, monitor: Monitor) -> bytes:
     from mlcseg_gui.gui.export.slide import slide_svg
 
-    return slide_svg(order.stage)
+    return slide_svg(order.stage, order.screen)
 
 
 def _gif(order: Order, monitor: Monitor) -> bytes:
@@ -65,8 +67,8 @@ def _pdf(order: Order, monitor: Monitor) -> bytes:
 
 
 EXPORTS = {
-    ".png": Export("Slide as PNG", "Write the maps and segments of the chosen step as a picture", _png),
-    ".svg": Export("Slide as SVG", "Write the maps and segments of the chosen step as a drawing", _svg),
+    ".png": Export("Slide as PNG", "Write the step, event, dose or lesson on screen as a picture", _png),
+    ".svg": Export("Slide as SVG", "Write the step, event, dose or lesson on screen as a drawing", _svg),
     ".gif": Export("Delivery as GIF", "Write the chosen step's segments as an animation", _gif),
     ".pdf": Export("Report as PDF", "Write the verdict, the maps and all segments", _pdf, holds_several=True),
 }

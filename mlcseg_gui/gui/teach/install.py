@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeySequence
 
+from mlcseg_gui.gui.dose.install import shown_dose
 from mlcseg_gui.gui.shell.main_window import MainWindow
+from mlcseg_gui.model.lessons.lesson import VIEWS, Page
 
 if TYPE_CHECKING:
     from mlcseg_gui.gui.teach.lesson_panel import LessonPanel
+    from mlcseg_gui.model.lessons.course import Course
 
 ROOM_FOR_BOTH = 110  # the window's width, in lines of text, from which a lesson fits beside Total change
 
@@ -19,14 +22,20 @@ def install(window: MainWindow) -> None:
     Teaching(window)
 
 
+def shown_course(window: MainWindow) -> Course | None:
+    """Return the course, while the window shows a page of it."""
+    teaching = window.findChild(Teaching)
+    return teaching.course if teaching and window.view_name in VIEWS else None
+
+
 class Teaching(QObject):
-    """The lessons go with Inspect, and step aside for the other views."""
+    """The lessons go with Inspect and Dose, and step aside for the other views."""
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window, menus = window, window.menus
         self._panel: LessonPanel | None = None
-        self._wanted = False
+        self._wanted = self._on_page = False
         menus.view.addSeparator()
         self._lessons = menus.add(
             menus.view, "&Lessons", "Short lessons that drive this window", self._toggle, "Ctrl+L", "lessons"
@@ -42,6 +51,10 @@ class Teaching(QObject):
         for action in (self._lessons, present):
             menus.add_tool(action)
 
+    @property
+    def course(self) -> Course | None:
+        return self._panel.course if self._panel and self._panel.course.lesson else None
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self._arrange()
@@ -55,7 +68,8 @@ class Teaching(QObject):
         else:
             self._wanted = True
             self._panel = self._panel or self._make_panel()
-            self._window.show_view("Inspect")
+            page = self._panel.course.page
+            self._window.show_view(page.focus.view if page else "Inspect")
 
     def _make_panel(self) -> LessonPanel:
         from mlcseg_gui.gui.teach.lesson_panel import LessonPanel
@@ -65,26 +79,47 @@ class Teaching(QObject):
         panel = LessonPanel(Course(window.document, window.storage, window.files.may_leave), window.document)
         panel.dismissed.connect(self._toggle)
         panel.hide()
+        # While one panel takes another's place, the two together must not widen a small window.
+        centre = window.body.parentWidget()
+        assert centre is not None
+        centre.setMinimumWidth(centre.minimumSizeHint().width())
         window.body.addWidget(panel)
         window.view_changed.connect(self._arrange)
+        panel.course.turned.connect(self._arrange)
+        panel.course.changed.connect(self._follow_page)
+        panel.course.posed.connect(self._set_up_dose)
         window.installEventFilter(self)
         return panel
 
     def _arrange(self) -> None:
         window, panel = self._window, self._panel
         assert panel is not None
-        shown = self._wanted and window.view_name == "Inspect"
+        shown, page = self._wanted and window.view_name in VIEWS, panel.course.page
         roomy = window.width() >= ROOM_FOR_BOTH * window.fontMetrics().height()
-        # One goes before the other comes, or both together would widen a small window.
-        if not shown:
-            panel.hide()
-        window.inspect.panel.setVisible(roomy or not shown)
-        panel.tally.setVisible(not roomy)
+        crowded, dose = shown and not roomy, shown_dose(window)
+        charts = crowded and dose is not None and page is not None and page.focus.charts and self._on_page
+        window.inspect.panel.setVisible(roomy or not self._wanted)
+        if dose is not None:
+            dose.allow_panel(charts or not crowded)
+        window.sidebar.setVisible(not charts)
+        panel.tally.setVisible(crowded and not charts)
+        panel.tally.show_dose(dose is not None or (page is not None and page.scene.beam_model is not None))
         panel.setVisible(shown)
         self._lessons.setChecked(shown)
+
+    def _follow_page(self) -> None:
+        """Whoever has left the page needs the sidebar."""
+        remark = self.course.remark if self.course else None
+        if (on_page := remark is not None and remark.kind != "strayed") != self._on_page:
+            self._on_page = on_page
+            self._arrange()
+
+    def _set_up_dose(self, page: Page) -> None:
+        if (dose := shown_dose(self._window)) is not None:
+            dose.follower.start_afresh(alone=page.focus.alone)
 
     def _present(self) -> None:
         from mlcseg_gui.gui.teach.presentation import Presentation
 
         shown = self._window.findChild(Presentation)
-        (shown or Presentation(self._window.document, self._window)).begin()
+        (shown or Presentation(self._window, shown_course(self._window))).begin()

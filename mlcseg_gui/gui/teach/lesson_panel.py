@@ -5,13 +5,17 @@ from __future__ import annotations
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QStackedWidget, QWidget
 
+from mlcseg_gui.core.check.measures import MEASURES
+from mlcseg_gui.core.words import NO_VALUE
 from mlcseg_gui.gui.teach.contents import Contents
 from mlcseg_gui.gui.teach.page_view import PageView
 from mlcseg_gui.gui.widgets.controls import column, heading, label, row, tool_button
 from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.dose.error import DoseErrors
 from mlcseg_gui.model.lessons.course import Course
 
 WIDTH_LINES = 19
+TALLIED = {MEASURES[key].label: key for key in ("dose_error", "total_change", "segments", "delivery_time")}
 
 
 class LessonPanel(QFrame):
@@ -43,31 +47,34 @@ class LessonPanel(QFrame):
 
 
 class Tally(QWidget):
-    """The chosen step's main figures, for a window too narrow to keep Inspect's own panel."""
+    """The chosen step's main figures, for a window too narrow to keep the view's own panel."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document = document
-        self.figures = {
-            name: label(size=1.25, bold=True) for name in ("Total change", "Segments", "Delivery time")
-        }
+        self._document, self._errors = document, DoseErrors.of(document)
+        self.figures = {name: label(size=1.25, bold=True) for name in TALLIED}
+        self._names = {name: label(name, "muted", size=0.85) for name in TALLIED}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 8, 0, 0)
         grid.setVerticalSpacing(0)
         for place, (name, figure) in enumerate(self.figures.items()):
             grid.addWidget(figure, 0, place, Qt.AlignmentFlag.AlignCenter)
-            grid.addWidget(label(name, "muted", size=0.85), 1, place, Qt.AlignmentFlag.AlignCenter)
-            grid.setColumnStretch(place, 1)
-        document.selection.stage_changed.connect(self._show)
-        document.solver.changed.connect(self._show)
+            grid.addWidget(self._names[name], 1, place, Qt.AlignmentFlag.AlignCenter)
+        self._errors.changed.connect(self._show)
+        self.show_dose(False)
+
+    def show_dose(self, of_dose: bool) -> None:
+        """There is room for three figures, so the dose error takes the place of the delivery time."""
+        for name, shown in (("Dose error", of_dose), ("Delivery time", not of_dose)):
+            self.figures[name].setVisible(shown)
+            self._names[name].setVisible(shown)
         self._show()
 
     def _show(self) -> None:
-        stage, values = self._document.selection.stage, list[int | None]([None] * 3)
-        if stage is not None:
-            values[0] = stage.step.total_change
-            if stage.step.segments is not None:
-                values[1:] = len(stage.segments), sum(segment.weight for segment in stage.segments)
-        for figure, value in zip(self.figures.values(), values, strict=True):
-            figure.setText("–" if value is None else f"{value:,}")
+        stage, errors = self._document.selection.stage, self._errors
+        for name, key in TALLIED.items():
+            if key == "dose_error":
+                self.figures[name].setText(errors.text(errors.of_stage))
+            else:
+                self.figures[name].setText(stage.evaluation.text(key) if stage else NO_VALUE)
         self.setEnabled(self._document.result is not None)  # greyed while they are the last result's

@@ -8,21 +8,15 @@ from PySide6.QtCore import QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QPainter, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QToolButton, QWidget
 
+from mlcseg_gui.gui.paint.lesson import remark_tint
 from mlcseg_gui.gui.teach.prose import Prose
-from mlcseg_gui.gui.theme import appearance, faded, paint_icon
+from mlcseg_gui.gui.theme import appearance, paint_icon
 from mlcseg_gui.gui.widgets.controls import button, column, describe, heading, label, row, scrolled, tooltip
+from mlcseg_gui.model.lessons.caption import HEADINGS, Remark
 from mlcseg_gui.model.lessons.course import Course
 from mlcseg_gui.model.lessons.figures import Run
 from mlcseg_gui.model.lessons.lesson_file import MOST_PAGES
-from mlcseg_gui.model.lessons.remarks import Remark
 
-HEADINGS = {
-    "seen": "In this field",
-    "unsolved": "Not yet",
-    "solved": "Solved",
-    "strayed": "Off the page",
-    "waiting": "One moment",
-}
 GRACE_MS = 120  # while a slider moves, a quicker result replaces the remark without a flicker
 
 
@@ -85,7 +79,7 @@ class PageView(QWidget):
         page = lesson.pages[index]
         self._hint_wanted = False
         self.lesson_title.setText(lesson.title)
-        self.title.setText(f"Try it: {page.title}" if page.task else page.title)
+        self.title.setText(page.heading)
         for place, number in enumerate(self.numbers):
             number.setVisible(place < len(lesson.pages))
             number.setChecked(place == index)
@@ -134,11 +128,10 @@ class RemarkBox(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, line = appearance.theme, self.fontMetrics().height()
-        tints = {"seen": theme.accent_soft, "unsolved": theme.accent_soft, "solved": faded(theme.good, 0.16)}
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(tints.get(self.kind, theme.raised))
+            painter.setBrush(remark_tint(self.kind, theme))
             painter.drawRoundedRect(QRectF(self.rect()), 6, 6)
             if self.kind == "solved":
                 paint_icon(painter, QRectF(self.width() - line - 8, 7, line, line), "check", theme.good)

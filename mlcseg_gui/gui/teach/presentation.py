@@ -2,55 +2,74 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QFont, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtGui import QCloseEvent, QFont, QFontMetricsF, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QLayout, QStackedWidget, QWidget
 
 from mlcseg_gui.core.methods import METHODS
+from mlcseg_gui.gui.dose.install import shown_dose
 from mlcseg_gui.gui.inspect.aperture_view import ApertureView
+from mlcseg_gui.gui.inspect.event_view import EventView
 from mlcseg_gui.gui.inspect.step_bar import StepBar
-from mlcseg_gui.gui.teach.slide_parts import KeyHint, Scoreboard, SlideMaps, StepCaption
+from mlcseg_gui.gui.paint.lesson import CAPTION_LINES
+from mlcseg_gui.gui.shell.main_window import MainWindow
+from mlcseg_gui.gui.teach.slide_dose import SlideDose
+from mlcseg_gui.gui.teach.slide_parts import KeyHint, PageCaption, Scoreboard, SlideMaps, StepCaption
+from mlcseg_gui.gui.teach.walk import walk
 from mlcseg_gui.gui.theme import scaled_font
-from mlcseg_gui.gui.widgets.controls import card, column, row
+from mlcseg_gui.gui.widgets.chart import Chart
+from mlcseg_gui.gui.widgets.controls import card, column, holder, row
 from mlcseg_gui.gui.widgets.map_view import MapView
 from mlcseg_gui.gui.widgets.transport import playback_key
 from mlcseg_gui.gui.widgets.veil import Veil
-from mlcseg_gui.model.document import Document
+from mlcseg_gui.model.lessons.course import Course
 from mlcseg_gui.model.presets import neighbouring_preset
 
 Key = Qt.Key
 HINT_MS = 8000
 MAP_TYPE = 0.82  # smaller, so that a map's title and subtitle share a line and leave the map its height
+DOSE_TYPE = 0.75  # the Dose view has twice as many plots
 SCREEN_IN_LETTERS = (58, 36)  # across and down, in heights of the type
 
 
 class Presentation(QWidget):
-    """Closing deletes it, and with it all that listened to the document."""
+    """Shows what the window does: Inspect or Dose, the chosen event, and the page of a `course`.
 
-    def __init__(self, document: Document, window: QWidget) -> None:
+    Closing deletes it, and with it all that listened to the document.
+    """
+
+    def __init__(self, window: MainWindow, course: Course | None) -> None:
         super().__init__(window, Qt.WindowType.Window)
+        document = window.document
         self._document, self._selection, self._window = document, document.selection, window
-        self._was_editing = self._selection.editing
-        self._selection.set_editing(False)
+        self._course = course
+        self._stop_editing()
         self._selection.pointer.hover(None)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Presentation – mlcseg")
         self.steps, self.aperture = StepBar(document), ApertureView(document)
-        self.scoreboard, self.caption, self.hint = Scoreboard(document), StepCaption(document), KeyHint()
+        self.event_view, self.dose = EventView(self._selection), cast(SlideDose | None, None)
+        self.scoreboard, self.hint = Scoreboard(document), KeyHint(in_lesson=course is not None)
+        self.caption = PageCaption(course) if course else StepCaption(document)
         self.maps = SlideMaps(document, self.scoreboard)
-        self._foot = QStackedWidget()
-        self._foot.addWidget(self.caption)
-        self._foot.addWidget(self.hint)
-        self._cards = [card(column(part)) for part in (self.aperture, self.maps, self._foot)]
+        self._stage, self._foot = _stack(self.aperture, self.event_view), _stack(self.caption, self.hint)
+        self._cards = [card(column(part)) for part in (self._stage, self.maps, self._foot)]
         self._pictures = row((self._cards[0], 1), (self._cards[1], 1))
-        self._page = column(self.steps, (self._pictures, 1), self._cards[2])
+        self._inspect = column(self.steps, (self._pictures, 1))
+        self._views = _stack(inspect := holder(self._inspect))
+        self._page = column((self._views, 1), self._cards[2])
         self._page.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
         self.setLayout(self._page)
-        self.veil = Veil(self, document.solver)
+        self.veil = Veil(inspect, document.solver)
         self._hint_time = QTimer(self, singleShot=True, interval=HINT_MS)
         self._hint_time.timeout.connect(self._hide_hint)
-        for child in self.findChildren(QWidget):  # every key is this window's
-            child.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._selection.event_changed.connect(self._show_event)
+        window.view_changed.connect(self._show_view)
+        self._adopt(self)
+        self._show_event()
+        self._show_view()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def begin(self) -> None:
@@ -59,7 +78,8 @@ class Presentation(QWidget):
         self.showFullScreen()
         self.activateWindow()
         self.setFocus()
-        self._show_hint()
+        if self._course is None:  # a page's words are not to be covered
+            self._show_hint()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         document, key = self._document, event.key()
@@ -72,7 +92,7 @@ class Presentation(QWidget):
         elif Key.Key_1 <= key <= Key.Key_9:
             self.steps.choose(key - Key.Key_0)
         elif key in (Key.Key_PageUp, Key.Key_PageDown):
-            self._turn_step(1 if key == Key.Key_PageDown else -1)
+            self._turn(1 if key == Key.Key_PageDown else -1)
         elif key in (Key.Key_Up, Key.Key_Down):
             state, by = document.state, 1 if key == Key.Key_Down else -1
             document.set_constraints(neighbouring_preset(state.constraints, state.field.shape, by))
@@ -80,22 +100,32 @@ class Presentation(QWidget):
             self._next_method()
         elif key in (Key.Key_H, Key.Key_F1, Key.Key_Question):
             self._show_hint()
-        else:
-            playback_key(self._selection.playback, event)
+        elif key == Key.Key_D:
+            self._window.show_view("Inspect" if shown_dose(self._window) else "Dose")
+        elif self.dose is not None and self.dose.isVisible():
+            self.dose.handle_key(event)
+        elif playback_key(self._selection.playback, event):
+            self._selection.choose_event(None)
 
     def focusNextPrevChild(self, next: bool) -> bool:
         return False
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._size_type()
+
+    def _size_type(self) -> None:
         across, down = SCREEN_IN_LETTERS
         font = QFont(self._window.font())
         font.setPixelSize(size := max(10, round(min(self.width() / across, self.height() / down))))
         for child in self.findChildren(QWidget):  # under a style sheet, no child inherits a font
-            child.setFont(font)
-        for each in self.maps.findChildren(MapView):
-            each.setFont(scaled_font(font, MAP_TYPE))
+            share, bold = child.property("type") or (1, False)
+            child.setFont(scaled_font(font, share, bold=bold))
+        for chart in self.findChildren(Chart):
+            chart.follow_font()
+        if self.dose is not None:
+            self.dose.panel.setFixedWidth(round(0.22 * self.width()))
         gap = size // 2
-        for layout in (self._page, self._pictures, self.steps.layout()):
+        for layout in (self._page, self._inspect, self._pictures, self.steps.layout()):
             assert layout is not None
             layout.setSpacing(gap)
         for layout in (self._page, *(each.layout() for each in self._cards)):
@@ -103,7 +133,8 @@ class Presentation(QWidget):
             layout.setContentsMargins(gap, gap, gap, gap)
         self.maps.grid.setVerticalSpacing(gap)
         self.maps.grid.setHorizontalSpacing(3 * gap)
-        self._foot.setFixedHeight(round(2.5 * self.caption.fontMetrics().height()))
+        lines = CAPTION_LINES if self._course else 2.5
+        self._foot.setFixedHeight(round(lines * self.caption.fontMetrics().height()))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange:  # the window behind need not paint every frame too
@@ -117,10 +148,43 @@ class Presentation(QWidget):
             self._selection.set_editing(True)
         self._window.activateWindow()
 
-    def _turn_step(self, by: int) -> None:
-        """Go through the steps that the result has. A clicker never starts the optimiser by accident."""
-        if (stage := self._selection.stage) is not None and 0 <= stage.index + by < len(stage.result.steps):
-            self._selection.choose_step(stage.result.steps[stage.index + by].name)
+    def _adopt(self, root: QWidget, share: float = 1.0) -> None:
+        """Every key is this window's, and each child keeps the size of its type against the others."""
+        usual = QFontMetricsF(self._window.font()).height()
+        for child in root.findChildren(QWidget):
+            child.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            child.ensurePolished()
+            own = MAP_TYPE if isinstance(child, MapView) else QFontMetricsF(child.font()).height() / usual
+            child.setProperty("type", [share * own, child.font().bold()])
+
+    def _stop_editing(self) -> None:
+        """A click on the slide must not paint. Editing goes on afterwards."""
+        self._was_editing = self._selection.editing
+        self._selection.set_editing(False)
+
+    def _show_event(self) -> None:
+        self._stage.setCurrentIndex(self._selection.event_index is not None)
+
+    def _show_view(self) -> None:
+        shown = shown_dose(self._window)
+        if shown is not None and self.dose is None:
+            self.dose = SlideDose(shown.follower)
+            self._adopt(self.dose, DOSE_TYPE)
+            self._views.addWidget(self.dose)
+            self._size_type()
+        if self.dose is not None:  # a page has its own figures, and the plots need the room
+            page = self._course.page if self._course else None
+            self.dose.allow_panel(page is None or page.focus.charts)
+        self._views.setCurrentIndex(shown is not None)
+
+    def _turn(self, by: int) -> None:
+        """A lesson's ends are stops, so that a presenter's remote can always go back."""
+        course = self._course
+        if course is None or course.lesson is None:
+            walk(self._selection, by, events=shown_dose(self._window) is None)
+        elif 0 <= course.index + by < len(course.lesson.pages):
+            course.go_to(course.index + by)
+            self._stop_editing()
 
     def _next_method(self) -> None:
         state, names = self._document.state, list(METHODS)
@@ -134,3 +198,10 @@ class Presentation(QWidget):
     def _hide_hint(self) -> None:
         self._foot.setCurrentWidget(self.caption)
         self._hint_time.stop()
+
+
+def _stack(*pages: QWidget) -> QStackedWidget:
+    stack = QStackedWidget()
+    for page in pages:
+        stack.addWidget(page)
+    return stack

@@ -10,21 +10,28 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import DOSE
+from mlcseg_gui.core.resolve import in_mm
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.inspect.maps import Maps
-from mlcseg_gui.gui.paint.text import CENTRE, paint_text
+from mlcseg_gui.gui.paint.lesson import paint_caption
+from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
+from mlcseg_gui.gui.teach.walk import line_number
 from mlcseg_gui.gui.theme import appearance, scaled_font
 from mlcseg_gui.gui.wording import step_text
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.dose.error import DoseErrors
+from mlcseg_gui.model.lessons.course import Course
+from mlcseg_gui.model.lessons.figures import plain
 
 KEYS = {
     "Space": "play",
     "← →": "segment",
-    "1–8, Page ↑ ↓": "step",
+    "Page ↑ ↓": "step, event",
+    "1–8": "step",
     "↑ ↓": "preset",
     "M": "method",
-    "H": "these keys",
+    "D": "dose",
+    "H": "keys",
     "Esc": "leave",
 }
 
@@ -79,17 +86,18 @@ class Scoreboard(QWidget):
                 self.total = self._errors.text(self._errors.of_stage)
                 self.lines.append((f"total change {change:,}", "text"))
             elif stage.field.total:
-                self.lines.append((f"{stage.evaluation.text('relative_change')} of the field", "text"))
+                self.lines.append((f"{stage.evaluation.text('relative_change')} of the field's sum", "text"))
             if stage.illegal_segments:
                 self.lines.append((f"{count(stage.illegal_segments, 'segment')} not legal", "danger"))
             elif stage.is_last and bound is not None and stage.result.objective != DOSE:
                 self.lines.append(("optimal" if stage.result.optimal else f"lower bound {bound:,}", "text"))
         limits = stage.result.constraints if stage else state.constraints
+        width, height, gap = (in_mm(name, getattr(limits, name), state.field) for name in ("g1", "f", "g2"))
         method = MAKERS[state.method].label
         self.lines += [
             *[("", "text")] * (2 - len(self.lines)),
-            (f"{state.field.name}, setting {limits.setting}", "muted"),
-            (f"b_l = {limits.b_l}, b_r = {limits.b_r}", "muted"),
+            (f"{state.field.name}, b_l = {limits.b_l}, b_r = {limits.b_r}", "muted"),
+            (f"{width:g} × {height:g} mm, gap {gap:g} mm ({limits.setting})", "muted"),
             (
                 "Optimising…" if solver.optimising else f"{method}, stopped" if solver.stopped else method,
                 "muted",
@@ -105,14 +113,17 @@ class StepCaption(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._selection = document.selection
-        self.text = ""
+        self.text = self.place = ""
         self.setAccessibleName("This step")
-        self._selection.stage_changed.connect(self._show)
+        self._selection.event_changed.connect(self._show)  # which comes with every new stage too
         self._show()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         flags, rect = CENTRE | Qt.TextFlag.TextWordWrap, QRectF(self.rect())
         with QPainter(self) as painter:
+            if self.place:
+                taken = paint_text(painter, rect, self.place, appearance.theme.muted, RIGHT, size=0.8)
+                rect.adjust(0, 0, -taken - painter.fontMetrics().height(), 0)
             a_line_each = self.text.replace(". ", ".\n")
             for size, text in product((1.0, 0.94, 0.88, 0.8), (a_line_each, self.text)):
                 painter.setFont(scaled_font(self.font(), size))
@@ -124,24 +135,52 @@ class StepCaption(QWidget):
     def _show(self) -> None:
         stage = self._selection.stage
         self.text = "The steps follow the result." if stage is None else step_text(stage.step.name).purpose
-        self.setAccessibleDescription(self.text)
+        self.place = ""
+        if stage is not None and (number := line_number(self._selection)):
+            self.place = f"{number:,} of {len(stage.event_lines):,}"
+        self.setAccessibleDescription(f"{self.text} {self.place}".strip())
+        self.update()
+
+
+class PageCaption(QWidget):
+    """The words of the lesson's page."""
+
+    def __init__(self, course: Course) -> None:
+        super().__init__()
+        self._course, self.text = course, ""
+        self.setAccessibleName("This page")
+        course.changed.connect(self._show)
+        self._show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if (caption := self._course.caption) is not None:
+            if caption.remark.kind == "unsolved":
+                caption = caption._replace(place="Esc leaves the presentation")
+            with QPainter(self) as painter:
+                paint_caption(painter, QRectF(self.rect()), caption, appearance.theme)
+
+    def _show(self) -> None:
+        if (caption := self._course.caption) is not None:
+            self.text = "\n".join((caption.title, plain(caption.text), plain(caption.remark.text)))
+            self.setAccessibleDescription(self.text)
         self.update()
 
 
 class KeyHint(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, *, in_lesson: bool) -> None:
         super().__init__()
+        self._keys = KEYS | {"Page ↑ ↓": "page"} if in_lesson else KEYS
         self.setAccessibleName("Keys")
-        self.setAccessibleDescription(". ".join(f"{keys}: {action}" for keys, action in KEYS.items()))
+        self.setAccessibleDescription(". ".join(f"{keys}: {action}" for keys, action in self._keys.items()))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, half = appearance.theme, self.height() / 2
+        theme, half = appearance.theme, 1.25 * self.fontMetrics().height()
         with QPainter(self) as painter:
             metrics = painter.fontMetrics()
-            widths = [max(map(metrics.horizontalAdvance, pair)) for pair in KEYS.items()]
+            widths = [max(map(metrics.horizontalAdvance, pair)) for pair in self._keys.items()]
             left, slack = 0.0, (self.width() - sum(widths)) / len(KEYS)
-            for (keys, action), width in zip(KEYS.items(), widths, strict=True):
-                box = QRectF(left, 0, width + slack, half)
+            for (keys, action), width in zip(self._keys.items(), widths, strict=True):
+                box = QRectF(left, self.height() / 2 - half, width + slack, half)
                 paint_text(painter, box, keys, theme.accent, CENTRE, bold=True)
                 paint_text(painter, box.translated(0, half), action, theme.muted, CENTRE, size=0.9)
                 left = box.right()

@@ -25,10 +25,14 @@ class Chart(pg.PlotWidget):
         self.setMouseEnabled(False, False)
         self.hideButtons()
         self.disableAutoRange()
-        for side in ("left", "bottom"):
-            self.getAxis(side).setStyle(tickFont=scaled_font(self.font(), 0.82), tickLength=3, maxTickLevel=0)
+        Chart.follow_font(self)
         self._colour_axes()
         appearance.changed.connect(self._colour_axes)
+
+    def follow_font(self) -> None:
+        """Size the chart's own lettering by the widget's font, which pyqtgraph does not."""
+        for side in ("left", "bottom"):
+            self.getAxis(side).setStyle(tickFont=scaled_font(self.font(), 0.82), tickLength=3, maxTickLevel=0)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()

@@ -78,6 +78,11 @@ class DoseFollower(QObject):
         self.alone, self.own = alone, own
         self._follow()
 
+    def start_afresh(self, *, alone: bool) -> None:
+        """Show the result, with the crosshair at the highest dose."""
+        self.cut = Cut()
+        self.choose_subject(alone=alone, own=False)
+
     def move_cut(self, cut: Cut) -> None:
         self.cut = cut
         self._follow()

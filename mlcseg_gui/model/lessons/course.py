@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.core.machine import Machine
-from mlcseg_gui.core.resolve import as_stored
 from mlcseg_gui.files.source import Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
 from mlcseg_gui.model.document import Document
-from mlcseg_gui.model.lessons.figures import Figures, Text, compare, fill
+from mlcseg_gui.model.lessons.caption import Caption, Remark
+from mlcseg_gui.model.lessons.figures import Figures, Text, compare, fill, used_by
 from mlcseg_gui.model.lessons.lesson import Lesson, Page
 from mlcseg_gui.model.lessons.lesson_file import bundled_lessons, read_lesson
-from mlcseg_gui.model.lessons.remarks import Remark, changes, remark, task_figures
+from mlcseg_gui.model.lessons.remarks import changes, following, remark, task_figures
 from mlcseg_gui.model.opening import stored_following
 from mlcseg_gui.model.requests import Request
-from mlcseg_gui.model.state import FAIR, State
+from mlcseg_gui.model.state import State
 from mlcseg_gui.model.storage import Storage
 
 
@@ -31,6 +29,7 @@ class Course(QObject):
     """
 
     turned = Signal()  # `lessons`, `lesson` or `index`
+    posed = Signal(Page)  # the document holds its scene, and the window its view
     changed = Signal()  # `text`, `hint` or `remark`
 
     def __init__(self, document: Document, storage: Storage, may_leave: Callable[[], bool]) -> None:
@@ -62,7 +61,14 @@ class Course(QObject):
         page = self.page
         if page is None or page.task is None or self.remark is None or self.remark.kind != "unsolved":
             return ()
-        return fill(page.task.hint, {**task_figures(page, self._document), **(self._compared or {})})
+        return fill(page.task.hint, task_figures(page, self._document, self._compared or {}))
+
+    @property
+    def caption(self) -> Caption | None:
+        if (lesson := self.lesson) is None or self.remark is None:
+            return None
+        place = f"{lesson.title}, page {self.index + 1} of {len(lesson.pages)}"
+        return Caption(lesson.pages[self.index].heading, place, self.text, self.remark)
 
     def open(self, lesson: Lesson, index: int = 0) -> None:
         if self._holds_only_exercise() or self._may_leave():
@@ -89,9 +95,14 @@ class Course(QObject):
             self.leave()
 
     def leave(self) -> None:
-        """End the lesson. Its field stays, to go on with."""
+        """End the lesson. Its field stays to go on with, under the user's own machine."""
         if self.lesson is not None:
             self.lesson, self.index, self.remark = None, 0, None
+            if (own := self._document.state.own_machine) is not None:
+                self._document.set_machine(own)
+                self._document.activity.notice.emit(
+                    "Your own limits and beam are back. Undo returns the lesson's."
+                )
             self._left_at = self._document.state
             self._document.selection.touch_rule(None)
             self._document.selection.set_editing(False)
@@ -107,11 +118,10 @@ class Course(QObject):
         """Open the scene as a stored workspace, which counts as saved until the user changes it."""
         scene, selection = page.scene, self._document.selection
         view = {name: memory.store() for name, memory in self._storage.memories.items()}
-        view |= {"view": "Inspect", "selection": {"step": page.focus.step}, **stored_following(FAIR)}
-        machine = as_stored(Machine("The lesson's limits"), scene.field, scene.constraints)
-        machine = replace(machine, changed=False)
+        view |= {"view": page.focus.view, "selection": {"step": page.focus.step}}
+        view |= stored_following(following(scene))
         workspace = Workspace(
-            scene.field, scene.constraints, scene.options, scene.held, view=view, machine=machine
+            scene.field, scene.constraints, scene.options, scene.held, view=view, machine=scene.machine
         )
         self._source = Source("text", (stored_entry("1", scene.field.name, workspace),))
         self._posing = True
@@ -120,6 +130,7 @@ class Course(QObject):
         selection.pointer.reset()
         selection.choose_event(None)
         selection.touch_rule(page.focus.rule)
+        self.posed.emit(page)
         self._posing, self._focus_due = False, True
         self._document.answers.want(self._follow, [_comparison(page)] if page.comparisons else [])
         self._follow()
@@ -155,4 +166,4 @@ class Course(QObject):
 
 
 def _comparison(page: Page) -> Request:
-    return Request("", compare, page.comparisons, key=page)
+    return Request("", compare, page.comparisons, used_by(page), key=page)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from string import Formatter
@@ -11,25 +12,56 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mlcseg_gui.core import methods
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES, Measure
+from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.dose.model import REFERENCE_SIDE_MM
+from mlcseg_gui.core.dose.phantom import Phantom, needed_phantom
 from mlcseg_gui.core.monitor import Monitor
+from mlcseg_gui.core.resolve import in_mm
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import Segment
-from mlcseg_gui.core.words import percent
-from mlcseg_gui.model.lessons.lesson import SMALLEST, Focus, Scene
+from mlcseg_gui.core.words import NO_VALUE, millimetres, percent
+from mlcseg_gui.model.lessons.lesson import SMALLEST, Focus, Page, Scene
 from mlcseg_gui.model.stage import Stage
 
-Figure = int | str | None  # None where a result has no such figure
+
+class Quantity(NamedTuple):
+    """A figure with a unit. `value` is the number in `text`, so that a goal judges what the learner reads."""
+
+    value: float
+    text: str
+
+
+Figure = int | str | Quantity | None  # None where a result has no such figure
 Figures = Mapping[str, Figure]
 SIGNED = "+"
-QUOTED_MEASURES = ("rows", "columns", "field_sum", "total_change", "segments", "delivery_time")
+COUNTS = ("rows", "columns", "field_sum", "total_change", "segments", "delivery_time")
 
 
-@dataclass(frozen=True)
-class _Sight:
-    """A step of a result, and one segment in it."""
+@dataclass(frozen=True, eq=False)
+class _Sight(Mapping[str, Figure]):
+    """The figures of a step of a result, and of one segment in it. Only those asked for are computed."""
 
     stage: Stage
     index: int
+
+    def __getitem__(self, name: str) -> Figure:
+        return FIGURES[name](self)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(FIGURES)
+
+    def __len__(self) -> int:
+        return len(FIGURES)
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return self.stage.evaluation
+
+    @property
+    def phantom(self) -> Phantom:
+        return needed_phantom(self.stage.field, self.stage.machine)
 
     @property
     def result(self) -> Result:
@@ -43,8 +75,24 @@ class _Sight:
     def block_area(self) -> int:
         return self.result.constraints.g1 * self.result.constraints.f
 
-    def measure(self, key: str) -> Any:
-        return self.stage.evaluation.value(key) or 0
+    def count(self, key: str) -> Any:
+        return self.evaluation.value(key) or 0
+
+    def measure(self, key: str) -> Figure:
+        return _quantity(MEASURES[key], self.evaluation.value(key))
+
+    def segment_measure(self, key: str) -> Figure:
+        return self.segment and _quantity(
+            APERTURE_MEASURES[key], self.evaluation.per_aperture(key)[self.index]
+        )
+
+    def limit(self, parameter: str) -> Figure:
+        return _length(in_mm(parameter, getattr(self.result.constraints, parameter), self.stage.field))
+
+    def broad_r90(self) -> Figure:
+        model = self.phantom.model
+        depth_mm = model.square_range_mm(np.array([REFERENCE_SIDE_MM]))[0] if model.has_r90 else None
+        return _quantity(APERTURE_MEASURES["r90_mm"], depth_mm)
 
     def size(self, rows: int, columns: int) -> str:
         field = self.stage.field
@@ -65,8 +113,28 @@ class _Sight:
         )
 
 
+def _quantity(measure: Measure, value: Any) -> Figure:
+    if isinstance(value, int) and not measure.unit:
+        return value
+    if value is None or math.isnan(value):
+        return None
+    return Quantity(round(float(measure.in_unit(value)), measure.decimals), measure.text(value))
+
+
+def _length(value_mm: float) -> Quantity:
+    return Quantity(value_mm, f"{millimetres(value_mm)} mm" if math.isfinite(value_mm) else "no limit")
+
+
 FIGURES: dict[str, Callable[[_Sight], Figure]] = {
-    **{key: partial(_Sight.measure, key=key) for key in QUOTED_MEASURES},
+    **{key: partial(_Sight.segment_measure, key=key) for key in APERTURE_MEASURES},
+    **{key: partial(_Sight.measure, key=key) for key in MEASURES},
+    **{key: partial(_Sight.count, key=key) for key in COUNTS},
+    **{f"{name}_mm": partial(_Sight.limit, parameter=name) for name in PARAMETERS},
+    "energy": lambda at: f"{at.phantom.model.energy:g} {at.phantom.model.form.unit}",
+    "depth_mm": lambda at: _length(at.phantom.depth_mm),
+    "least_measured_mm": lambda at: _length(at.phantom.model.sides_mm[0]),
+    "broad_mm": lambda at: _length(REFERENCE_SIDE_MM),
+    "broad_r90_mm": _Sight.broad_r90,
     "peak": lambda at: int(at.stage.field.matrix.max()),
     "last_rise": _Sight.last_rise,
     "bixel_size": lambda at: at.size(1, 1),
@@ -78,7 +146,7 @@ FIGURES: dict[str, Callable[[_Sight], Figure]] = {
     "setting": lambda at: at.result.constraints.setting,
     "block_area": lambda at: at.block_area,
     "block_size": lambda at: at.size(at.result.constraints.f, at.result.constraints.g1),
-    "percent": lambda at: percent(at.measure("relative_change"), 0),
+    "percent": lambda at: percent(at.count("relative_change"), 0),
     "lower_bound": lambda at: at.result.lower_bound,
     "illegal": lambda at: at.stage.illegal_segments,
     "smallest_segment": lambda at: Focus(segment=SMALLEST).segment_index(at.stage) + 1,
@@ -94,7 +162,7 @@ FIGURES: dict[str, Callable[[_Sight], Figure]] = {
     "weight": lambda at: at.segment and at.segment.weight,
     "faults": lambda at: at.segment and len(at.stage.violations(at.index)),
 }
-TEXT_FIGURES = ("bixel_size", "block_size", "percent", "setting")
+TEXT_FIGURES = ("bixel_size", "block_size", "energy", "percent", "setting")
 
 
 class Run(NamedTuple):
@@ -107,18 +175,32 @@ class Run(NamedTuple):
 Text = tuple[Run, ...]
 
 
-def figures_of(stage: Stage, segment_index: int = 0) -> dict[str, Figure]:
-    sight = _Sight(stage, segment_index)
-    return {name: figure(sight) for name, figure in FIGURES.items()}
+def figures_of(stage: Stage, segment_index: int = 0) -> Figures:
+    return _Sight(stage, segment_index)
 
 
-def compare(monitor: Monitor, scenes: Mapping[str, Scene]) -> dict[str, Figure]:
-    """Solve the scenes that a page compares its own with, and return their figures as "scene.figure"."""
+def compare(monitor: Monitor, scenes: Mapping[str, Scene], names: Collection[str]) -> dict[str, Figure]:
+    """Solve the scenes that a page compares its own with, and return these "scene.figure"s of theirs."""
     figures: dict[str, Figure] = {}
     for prefix, scene in scenes.items():
         result = scene.held or methods.solve(scene.field, scene.constraints, scene.options)
-        figures |= {f"{prefix}.{name}": value for name, value in figures_of(Stage(result)).items()}
+        own = figures_of(Stage(result, -1, scene.machine))
+        figures |= {f"{prefix}.{name}": own[name] for name in own if f"{prefix}.{name}" in names}
     return figures
+
+
+def used_by(page: Page) -> frozenset[str]:
+    """Return the figures that a page quotes or checks."""
+    texts, checked = [page.text, page.seen], []
+    if (task := page.task) is not None:
+        texts += [task.hint, task.success, *(goal.otherwise for goal in task.goals)]
+        checked = [str(name) for goal in task.goals for name in (goal.figure, goal.limit)]
+    return frozenset(checked).union(*map(quoted, texts))
+
+
+def number(figure: Figure | float) -> float | None:
+    """Return what a goal compares."""
+    return figure.value if isinstance(figure, Quantity) else None if isinstance(figure, str) else figure
 
 
 def quoted(template: str) -> list[str]:
@@ -147,6 +229,8 @@ def plain(text: Text) -> str:
 
 
 def _written(value: Figure, signed: bool) -> str:
+    if isinstance(value, Quantity):
+        return value.text
     if not isinstance(value, int):
-        return value or "–"
+        return value or NO_VALUE
     return (f"{value:+,}" if signed and value else f"{value:,}").replace("-", "−")

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mlcseg_gui.core.constraints import Constraints
+from mlcseg_gui.core.dose.model import BeamModel
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.resolve import as_stored
 from mlcseg_gui.core.result import EDIT_STEP, EDITED, Event, Result, Step
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import violations
 from mlcseg_gui.model.stage import Stage
 
 SMALLEST = "smallest"
-RELATIONS = {"at_most": operator.le, "at_least": operator.ge, "below": operator.lt, "equals": operator.eq}
+VIEWS = ("Inspect", "Dose")
+RELATIONS = {"at_most": operator.le, "at_least": operator.ge, "equals": operator.eq}
+RELATIONS |= {"below": operator.lt, "above": operator.gt}
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,12 @@ class Scene:
     constraints: Constraints
     options: Options
     plan: tuple[Segment, ...] | None = None
+    beam_model: BeamModel | None = None
+
+    @cached_property
+    def machine(self) -> Machine:
+        machine = as_stored(Machine("The lesson's limits"), self.field, self.constraints)
+        return replace(machine, beam_model=self.beam_model, changed=False)
 
     @property
     def held(self) -> Result | None:
@@ -47,10 +59,13 @@ class Focus:
     event: str | None = None
     rule: str | None = None
     play: bool = False
+    view: str = "Inspect"
+    alone: bool = False  # in Dose: the segment beside a broad field
+    charts: bool = False  # in Dose: output and R90 by size must stay in sight
 
-    def stage(self, result: Result) -> Stage:
+    def stage(self, result: Result, machine: Machine) -> Stage:
         names = [step.name for step in result.steps]
-        return Stage(result, names.index(self.step) if self.step in names else -1)
+        return Stage(result, names.index(self.step) if self.step in names else -1, machine)
 
     def segment_index(self, stage: Stage) -> int:
         places = range(len(stage.segments))
@@ -74,13 +89,15 @@ class Goal:
 
     figure: str
     relation: str
-    limit: int | str
+    limit: float | str
     otherwise: str
 
 
 @dataclass(frozen=True)
 class Task:
-    """`free` names what the learner may change: any of the five parameters, "method" and "plan"."""
+    """`free` names what the learner may change: any of the five parameters, "method", "plan" and
+    "max_segments".
+    """
 
     free: tuple[str, ...]
     goals: tuple[Goal, ...]
@@ -99,6 +116,10 @@ class Page:
     focus: Focus
     comparisons: Mapping[str, Scene]
     task: Task | None
+
+    @property
+    def heading(self) -> str:
+        return f"Try it: {self.title}" if self.task else self.title
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,17 @@ from __future__ import annotations
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
 from mlcseg_gui.core.constraints import PARAMETERS, Constraints
+from mlcseg_gui.core.dose.built_in import built_in_model
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.methods import METHODS
-from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.result import PAPER_STEPS, EventKind
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.core.validator import RULES
@@ -21,15 +23,17 @@ from mlcseg_gui.files.bundled import bundled
 from mlcseg_gui.files.reading import read_field
 from mlcseg_gui.files.samples import sample_path
 from mlcseg_gui.model.lessons.figures import FIGURES, TEXT_FIGURES, quoted
-from mlcseg_gui.model.lessons.lesson import RELATIONS, SMALLEST, Focus, Goal, Lesson, Page, Scene, Task
+from mlcseg_gui.model.lessons.lesson import RELATIONS, SMALLEST, VIEWS, Focus, Goal, Lesson, Page, Scene, Task
 
 TomlTable = Mapping[str, Any]
-VERSION = 1
+VERSIONS = (1, 2)  # 2 added dose, the budget and the figures with a unit
 MOST_BYTES = 100_000
 MOST_PAGES = 10  # their numbers share one line of the panel
 SCENE_KEYS = {"sample": str, "setting": str, "full_reach": bool, "method": str, "plan": list}
-SCENE_KEYS |= dict.fromkeys(PARAMETERS, int)
+SCENE_KEYS |= {"beam_model": str, "objective": str, "max_segments": int} | dict.fromkeys(PARAMETERS, int)
 FOCUS_KEYS = {"step": int, "segment": str, "event": str, "rule": str, "play": bool}
+FOCUS_KEYS |= {"view": str, "alone": bool, "charts": bool}
+FREE = (*PARAMETERS, "method", "plan", "max_segments")
 PAGE_KEYS = {"title": str, "text": str, "seen": str, "compare": dict, "task": dict}
 KINDS = {str: "text in quotes", int: "a whole number", bool: "true or false", list: "a list", dict: "a table"}
 
@@ -55,8 +59,8 @@ def read_lesson(path: Path) -> Lesson:
 
 
 def _lesson(table: TomlTable) -> Lesson:
-    if table.get("version") != VERSION:
-        raise InputError(f"This release reads lessons that begin with version = {VERSION}.")
+    if table.get("version") not in VERSIONS:
+        raise InputError(f"This release reads lessons that begin with version = 1 to {VERSIONS[-1]}.")
     keys = {"version": int, "title": str, "summary": str, "scene": dict, "page": list}
     _check(table, keys, needed=("title", "page"))
     _check(scene := table.get("scene", {}), SCENE_KEYS)
@@ -85,6 +89,8 @@ def _page(table: TomlTable) -> Page:
     if "task" in table and "seen" in table:
         raise InputError("A task's feedback takes the place of seen. Leave one of them out.")
     task = _task(table["task"], known) if "task" in table else None
+    if task and "plan" in task.free and table.get("view") == "Dose":
+        raise InputError("A plan is edited in Inspect. Leave view out.")
     text, seen = (_text(table.get(key, ""), known) for key in ("text", "seen"))
     return Page(table["title"], text, seen, scene, _focus(table), comparisons, task)
 
@@ -97,7 +103,12 @@ def _scene(table: TomlTable) -> Scene:
     given |= {name: table[name] for name in PARAMETERS if name in table}
     constraints = Constraints.for_shape(field.shape, table.get("setting"), **given)
     plan = tuple(_segment(each, field.shape) for each in table["plan"]) if "plan" in table else None
-    return Scene(field, constraints, Options(_one_of("method", table.get("method", "paper"), METHODS)), plan)
+    options = Options(_one_of("method", table.get("method", "paper"), METHODS))
+    if METHODS[options.method].takes_budget:
+        budget, objective = Budget(table.get("max_segments")), table.get("objective", options.objective)
+        options = replace(options, budget=budget, objective=objective)
+    model = built_in_model(table["beam_model"]) if "beam_model" in table else None
+    return Scene(field, constraints, options, plan, model)
 
 
 @cache
@@ -127,16 +138,20 @@ def _focus(table: TomlTable) -> Focus:
         "segment": (SMALLEST, *RULES),
         "event": get_args(EventKind),
         "rule": PARAMETERS,
+        "view": VIEWS,
     }
     chosen = {key: _one_of(key, table[key], among) for key, among in choices.items() if key in table}
     if "step" in chosen:
         chosen["step"] = PAPER_STEPS[chosen["step"] - 1]
-    return Focus(**chosen, play=table.get("play", False))
+    focus = Focus(**chosen, **{key: table[key] for key in ("play", "alone", "charts") if key in table})
+    if (focus.alone or focus.charts) and focus.view != "Dose":
+        raise InputError('alone and charts belong to the Dose view. Add view = "Dose".')
+    return focus
 
 
 def _task(table: TomlTable, known: list[str]) -> Task:
     _check(table, {"free": list, "goal": list, "hint": str, "success": str}, ("goal", "hint", "success"))
-    free = tuple(_one_of("free", each, (*PARAMETERS, "method", "plan")) for each in table.get("free", ()))
+    free = tuple(_one_of("free", each, FREE) for each in table.get("free", ()))
     if not (goals := tuple(_goal(goal, known) for goal in table["goal"])):
         raise InputError("The task checks nothing. Add a goal.")
     return Task(free, goals, _text(table["hint"], known), _text(table["success"], known))
@@ -147,7 +162,7 @@ def _goal(table: TomlTable, known: list[str]) -> Goal:
     if len(relations := [key for key in table if key in RELATIONS]) != 1:
         raise InputError(f"A goal needs just one of {', '.join(RELATIONS)}.")
     limit = table[relations[0]]
-    for name in (table["figure"], *[limit] * (type(limit) is not int)):
+    for name in (table["figure"], *[limit] * (type(limit) not in (int, float))):
         _figure(name, known)
         if name.rpartition(".")[2] in TEXT_FIGURES:
             raise InputError(f"{name} is text, so a goal cannot check it. Choose a figure that is a number.")

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from collections import ChainMap
+from dataclasses import replace
 
 from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.dose.phantom import phantom_for
 from mlcseg_gui.model.document import Document
-from mlcseg_gui.model.lessons.figures import Figures, Run, Text, figures_of, fill
+from mlcseg_gui.model.lessons.caption import Remark
+from mlcseg_gui.model.lessons.figures import Figures, Run, figures_of, fill, number
 from mlcseg_gui.model.lessons.lesson import RELATIONS, Goal, Page, Scene
+from mlcseg_gui.model.stage import Stage
 from mlcseg_gui.model.state import FAIR, State
-
-RemarkKind = Literal["seen", "unsolved", "solved", "strayed", "waiting"]
-
-
-class Remark(NamedTuple):
-    kind: RemarkKind
-    text: Text
 
 
 def remark(page: Page, document: Document, compared: Figures | None) -> Remark:
@@ -33,24 +30,27 @@ def remark(page: Page, document: Document, compared: Figures | None) -> Remark:
             "waiting", (Run("The optimiser is at work…" if solver.optimising else "Working it out…"),)
         )
     if task is None:
-        stage = page.focus.stage(result)
-        return Remark(
-            "seen", fill(page.seen, {**figures_of(stage, page.focus.segment_index(stage)), **compared})
-        )
-    figures = {**task_figures(page, document), **compared}
+        stage = _own_stage(page, selection.stage)
+        figures = _joined(figures_of(stage, page.focus.segment_index(stage)), compared)
+        return Remark("seen", fill(page.seen, figures))
+    figures = task_figures(page, document, compared)
     if missed := next((goal for goal in task.goals if not _met(goal, figures)), None):
         return Remark("unsolved", fill(missed.otherwise, figures))
     return Remark("solved", fill(task.success, figures))
 
 
-def task_figures(page: Page, document: Document) -> Figures:
+def task_figures(page: Page, document: Document, compared: Figures) -> Figures:
     """Return the figures that a task is judged by: the finished plan's, unless the task is one of looking."""
     selection, result = document.selection, document.result
     if page.task is None or result is None or selection.stage is None:
-        return {}
-    return figures_of(
-        page.focus.stage(result) if page.task.free else selection.stage, selection.playback.index
-    )
+        return compared
+    stage = _own_stage(page, selection.stage) if page.task.free else selection.stage
+    return _joined(figures_of(stage, selection.playback.index), compared)
+
+
+def following(scene: Scene) -> frozenset[str]:
+    """Return the limits of the optimiser's budget that the scene leaves to the paper's plan."""
+    return frozenset(limit for limit in FAIR if getattr(scene.options.budget, limit) is None)
 
 
 def changes(state: State, scene: Scene, free: tuple[str, ...]) -> list[str]:
@@ -59,8 +59,14 @@ def changes(state: State, scene: Scene, free: tuple[str, ...]) -> list[str]:
         return ["the field"]
     fixed = [name for name in PARAMETERS if name not in free]
     changed = [name for name in fixed if getattr(state.constraints, name) != getattr(scene.constraints, name)]
-    other_method = state.options != scene.options or state.follows_paper != FAIR or state.start is not None
-    if other_method and "method" not in free:
+    here, meant = (phantom_for(scene.field, machine) for machine in (state.machine, scene.machine))
+    if here and meant and (here.model, here.depth_mm) != (meant.model, meant.depth_mm):
+        changed.append("the depth" if here.model == meant.model else "the beam model")
+    options, follows = state.options, state.follows_paper ^ following(scene)
+    if "max_segments" in free:
+        budget = replace(options.budget, max_segments=scene.options.budget.max_segments)
+        options, follows = replace(options, budget=budget), follows - {"max_segments"}
+    if (options != scene.options or follows or state.start is not None) and "method" not in free:
         return [*changed, "the method"]
     plan = state.held.segments if state.edited and state.held is not None else None
     if plan != scene.plan and not (state.edited and "plan" in free):
@@ -68,7 +74,17 @@ def changes(state: State, scene: Scene, free: tuple[str, ...]) -> list[str]:
     return changed
 
 
+def _own_stage(page: Page, shown: Stage) -> Stage:
+    """Prefer the stage on show, which has worked its figures out already."""
+    own = page.focus.stage(shown.result, shown.machine)
+    return shown if own.index == shown.index else own
+
+
+def _joined(own: Figures, compared: Figures) -> Figures:
+    return ChainMap(compared, own)  # type: ignore[arg-type]  # it is only read
+
+
 def _met(goal: Goal, figures: Figures) -> bool:
-    value = figures[goal.figure]
-    limit = figures[goal.limit] if isinstance(goal.limit, str) else goal.limit
-    return isinstance(value, int) and isinstance(limit, int) and RELATIONS[goal.relation](value, limit)
+    value = number(figures[goal.figure])
+    limit = number(figures[goal.limit] if isinstance(goal.limit, str) else goal.limit)
+    return value is not None and limit is not None and RELATIONS[goal.relation](value, limit)

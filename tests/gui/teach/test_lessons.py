@@ -1,11 +1,14 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QMessageBox
 
+from mlcseg_gui.core.dose.built_in import built_in_model
 from mlcseg_gui.gui.teach.lesson_panel import LessonPanel
 from mlcseg_gui.gui.widgets.view import View
+from mlcseg_gui.model.lessons.figures import quoted
 from tests.gui.driver import (
     bixel_point,
     choose,
@@ -86,7 +89,7 @@ def build_a_peak(learner):
     learner.drag_leaf(1, 2, 1)
 
 
-def sweep_up_the_crumbs(learner):
+def delete_the_tiny_segments(learner):
     learner.press(learner.inspect.edit_bar.delete)
     assert "Something larger" in learner.reads()
     key(learner.window, "Ctrl+Z")
@@ -133,14 +136,53 @@ def beat_the_algorithm(learner):
     type_into(learner.inspect.edit_bar.weight, 2)
 
 
+def choose_a_minimum_size(learner):
+    for side, feedback in ((4, "output is only"), (7, "but the dose error")):
+        learner.slide("g1", side)
+        learner.slide("f", side)
+        assert feedback in learner.reads()
+    learner.slide("g1", 5)
+    learner.slide("f", 5)
+
+
+def how_few_will_do(learner):
+    assert "Fewer will do" in learner.reads()
+    type_into(learner.window.sidebar.method.budget.limits["max_segments"], 2)
+
+
 SOLUTIONS = (
     build_a_peak,
-    sweep_up_the_crumbs,
+    delete_the_tiny_segments,
     order_a_collimator,
     mend_the_segment,
     catch_it_in_the_act,
     beat_the_algorithm,
+    choose_a_minimum_size,
+    how_few_will_do,
 )
+
+
+def hurry(course, number):
+    """Give a lesson's searches half a second each."""
+
+    def hurried(page):
+        options = replace(page.scene.options, time_limit=0.5)
+        return replace(page, scene=replace(page.scene, options=options))
+
+    lesson = course.lessons[number - 1]
+    course.lessons[number - 1] = replace(lesson, pages=tuple(map(hurried, lesson.pages)))
+    course.turned.emit()
+    wait(0)
+
+
+def assert_the_dose_view_agrees(learner):
+    view, page = learner.window.view(), learner.course.page
+    assert view.follower.current and view.follower.alone == page.focus.alone
+    assert view.panel.isVisible() == page.focus.charts != learner.window.sidebar.isVisible()
+    for name in {"dose_error", "weakest_output", "leaf_sensitivity"} & set(quoted(page.seen)):
+        assert view.follower.figures.texts[name] in learner.reads()
+    if "output" in quoted(page.seen):
+        assert view.planes.titles[1].remark.removeprefix("output ") in learner.reads()
 
 
 @pytest.fixture
@@ -148,17 +190,22 @@ def learner(window, answer):
     return Learner(window)
 
 
-@pytest.mark.parametrize("number", range(1, 7))
+@pytest.mark.parametrize("number", range(1, 9))
 def test_a_lesson_runs_to_its_end_and_back_and_its_task_is_solved(learner, answer, number):
     window, page, course = learner.window, learner.page, learner.course
+    if number == 8:
+        hurry(course, number)
     learner.start(number)
     sights = [learner.sight()]
     while course.page.task is None:
         assert learner.reads().startswith("IN THIS FIELD: ")
         assert "…" not in learner.reads() + page.text.words
-        if course.page.scene.options.method == "optimized":
+        assert window.view_name == course.page.focus.view and page.isVisible() and window.width() == 1280
+        if window.view_name == "Dose":
+            assert_the_dose_view_agrees(learner)
+        elif number == 6 and course.page.scene.options.method == "optimized":
             result, paper = learner.document.result, learner.document.solver.paper
-            assert f"From {paper.total_change} down to {result.total_change}," in learner.reads()
+            assert f"from {paper.total_change} to {result.total_change}," in learner.reads()
             assert result.total_change < paper.total_change and len(result.segments) <= len(paper.segments)
             assert result.delivery_time <= paper.delivery_time
         learner.press(page.next)
@@ -169,14 +216,14 @@ def test_a_lesson_runs_to_its_end_and_back_and_its_task_is_solved(learner, answe
     assert page.hint.isVisible()
     SOLUTIONS[number - 1](learner)
     assert learner.reads().startswith("SOLVED: ")
-    assert window.size().toTuple() == (1280, 720) and learner.inspect.aperture.width() > 300
+    assert window.size().toTuple() == (1280, 720) and window.view().width() > 600
     for sight in reversed(sights[:-1]):
         learner.press(page.back)
         assert learner.sight() == sight
     learner.press(page.numbers[len(sights) - 1])
     assert learner.sight() == sights[-1]
     learner.press(page.next)
-    assert [entry.solved for entry in learner.panel.contents.entries] == [n == number for n in range(1, 7)]
+    assert [entry.solved for entry in learner.panel.contents.entries] == [n == number for n in range(1, 9)]
     assert learner.panel.contents.isVisible() and not learner.document.selection.editing
     assert not answer.asked
 
@@ -202,6 +249,22 @@ def test_a_pages_figures_are_withdrawn_while_the_window_shows_something_else(lea
     selection.playback.set_speed(0.001)  # so that the delivery outlasts the slowest machine
     learner.start(2)
     assert selection.playback.playing
+
+
+def test_the_users_machine_and_beam_model_come_back_after_a_lesson(learner):
+    window, document = learner.window, learner.document
+    document.set_beam(built_in_model("6MV"), 70)
+    learner.slide("g1", 6)
+    own = document.state.machine
+    for end in (lambda: learner.press(learner.panel.all_lessons), lambda: load(window, "wedge")):
+        learner.start(7)
+        assert document.state.phantom.title == "12MeV at 29 mm" and document.state.constraints.g1 == 1
+        key(window, "Down")
+        assert learner.reads().startswith("OFF THE PAGE: You have changed the depth")
+        learner.press(learner.page.numbers[3])
+        assert not window.sidebar.isVisible()
+        end()
+        assert document.state.machine == own and window.sidebar.isVisible()
 
 
 def test_a_lesson_asks_before_it_replaces_the_users_own_work(learner, answer, tmp_path):

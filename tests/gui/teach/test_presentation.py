@@ -8,6 +8,7 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.gui.teach.presentation import Presentation
 from mlcseg_gui.gui.wording import step_text
 from tests.gui.driver import bixel_point, choose, click, key, settle, wait
+from tests.gui.teach.test_lessons import Learner
 
 
 def present(window, keys="F5"):
@@ -37,8 +38,7 @@ def test_keys_drive_the_windows_own_document(window):
         assert show.caption.isVisible() and show.caption.text == step_text(selection.stage.step.name).purpose
         return selection.stage.index + 1
 
-    assert after("PgDown") == 7 and document.state.options.method == "paper"
-    assert (after("2"), after("PgUp", "PgUp"), after("Tab", "PgDown", "PgDown")) == (2, 1, 3)
+    assert (after("2"), after("Tab", "3")) == (2, 3)
     assert (f"{selection.stage.illegal_segments} segments not legal", "danger") in show.scoreboard.lines
     after("Right", "Right", "Left")
     assert show.aperture.title.startswith("Segment 2 of")
@@ -57,6 +57,69 @@ def test_keys_drive_the_windows_own_document(window):
     assert document.result.method == "paper"
     key(show, "H")
     assert show.hint.isVisible()
+
+
+def test_page_down_walks_through_every_step_and_event_and_page_up_retraces_it(window):
+    selection, show = window.document.selection, present(window)
+
+    def places(keys):
+        seen = []
+        while (place := (selection.stage.index, selection.event_span)) not in seen:
+            assert show.event_view.isVisible() == (place[1] is not None) != show.aperture.isVisible()
+            seen.append(place)
+            key(show, keys)
+        return seen
+
+    key(show, "1")
+    forward = places("PgDown")
+    assert [step for step, events in forward if events is None] == list(range(7))
+    for index, step in enumerate(window.document.result.steps):
+        shown = [event for place, events in forward if place == index for event in events or ()]
+        assert shown == list(range(len(step.events)))
+    assert places("PgUp") == forward[::-1]
+    assert window.document.state.options.method == "paper"  # the end did not start the optimiser
+
+
+def test_page_down_turns_a_lessons_pages_and_stops_at_its_ends(window, answer):
+    learner = Learner(window)
+    learner.start(4)
+    show, selection, pages = present(window), window.document.selection, learner.course.lesson.pages
+    for keys, index in [("PgUp", 0), *(("PgDown", k) for k in (1, 2, 3, 4, 5, 5))]:
+        key(show, keys)
+        learner.reads()
+        words = learner.page.title.text(), learner.page.text.words, learner.page.remark.text.words
+        assert learner.course.page is pages[index] and show.caption.text == "\n".join(words)
+        assert show.caption.isVisible() and not selection.editing
+    leave(show)
+    assert selection.editing and not answer.asked  # the last page is a task
+
+
+def test_it_shows_the_event_or_the_dose_that_the_window_shows(window):
+    selection = window.document.selection
+    key(window, "5")
+    selection.choose_event(0)
+    show = present(window)
+    assert (
+        show.event_view.isVisible() and show.event_view.fontMetrics().height() > window.fontMetrics().height()
+    )
+    leave(show)
+    choose(window, "Dose")
+    key(window, "S")
+    settle(window)
+    show, own = present(window), window.view()
+    assert show.dose.isVisible() and show.dose.planes.titles[1].name == "Segment 1"
+    for keys in ("S", "PgDown"):
+        key(show, keys)
+        settle(window)
+    assert selection.stage.index == 5 and show.dose.planes.delivered.picture is own.planes.delivered.picture
+    assert show.dose.panel.figures["dose_error"].text() == own.panel.figures["dose_error"].text()
+    key(show, "D")
+    assert show.aperture.isVisible() and window.view_name == "Inspect"
+    key(show, "D")
+    leave(show)
+    key(window, "7")
+    settle(window)
+    assert own.isVisible() and own.follower.current
 
 
 def test_the_type_grows_with_the_screen_and_any_field_is_shown(window):
@@ -86,7 +149,7 @@ def test_it_paints_nothing_into_the_field_and_leaves_nothing_behind(window):
         return (
             len(QApplication.allWidgets()),
             document.solver.receivers(SIGNAL("changed()")),
-            selection.receivers(SIGNAL("stage_changed()")),
+            selection.receivers(SIGNAL("event_changed()")),
             selection.playback.receivers(SIGNAL("ticked()")),
             selection.pointer.receivers(SIGNAL("moved()")),
         )

@@ -1,19 +1,37 @@
 """What the lessons say in words must be true of the results that they show."""
 
 import re
+from dataclasses import replace
 from functools import cache
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.dose.phantom import aimed
 from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.monitor import SILENT
+from mlcseg_gui.core.optimize.pipeline import improve
+from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.validator import violations
-from mlcseg_gui.model.lessons.figures import compare, figures_of
+from mlcseg_gui.model.lessons.figures import COUNTS, FIGURES, Quantity, compare, figures_of, used_by
 from mlcseg_gui.model.lessons.lesson_file import bundled_lessons
+from mlcseg_gui.model.lessons.remarks import following
+from mlcseg_gui.model.state import as_in
 
 PAGES = [page for lesson in bundled_lessons() for page in lesson.pages]
+
+
+def plain_value(figure):
+    return figure.value if isinstance(figure, Quantity) else figure
+
+
+class Shown:
+    def __init__(self, figures):
+        self.figures = figures
+
+    def __getattr__(self, name):
+        return plain_value(self.figures[name]) if name in FIGURES else self.__getattribute__(name)
 
 
 @cache
@@ -21,19 +39,30 @@ def shown(title):
     """The figures of a page, with its stage, its matrix and the figures that it is compared with."""
     (page,) = (page for page in PAGES if page.title == title)
     scene = page.scene
-    stage = page.focus.stage(scene.held or solve(scene.field, scene.constraints, scene.options))
-    figures = figures_of(stage, page.focus.segment_index(stage))
-    return SimpleNamespace(
-        **figures, stage=stage, matrix=scene.field.matrix, other=compare(SILENT, page.comparisons)
-    )
+    stage = page.focus.stage(scene.held or solved(scene), scene.machine)
+    at = Shown(figures_of(stage, page.focus.segment_index(stage)))
+    at.stage, at.matrix, at.scene = stage, scene.field.matrix, scene
+    names = used_by(page) | {f"{prefix}.{name}" for prefix in page.comparisons for name in COUNTS}
+    at.other = {name: plain_value(each) for name, each in compare(SILENT, page.comparisons, names).items()}
+    return at
+
+
+def solved(scene, **budget):
+    """The optimiser works for a tenth of its usual time, and the claims must hold even so."""
+    if scene.options.method != "optimized":
+        return solve(scene.field, scene.constraints, scene.options)
+    paper = solve(scene.field, scene.constraints, Options())
+    budget = replace(as_in(paper, scene.options.budget, following(scene)), **budget)
+    options = aimed(replace(scene.options, budget=budget), scene.field, scene.machine)
+    return improve(paper, options, effort=0.1)
 
 
 def rules_broken(page):
     return {fault.rule for s in page.stage.segments for fault in violations(s, page.stage.result.constraints)}
 
 
-def test_there_are_six_lessons_and_each_ends_with_its_one_task():
-    assert len(bundled_lessons()) == 6
+def test_there_are_eight_lessons_and_each_ends_with_its_one_task():
+    assert len(bundled_lessons()) == 8
     for lesson in bundled_lessons():
         assert [page.task is not None for page in lesson.pages] == [False] * (len(lesson.pages) - 1) + [True]
 
@@ -44,7 +73,7 @@ def test_no_figure_is_typed():
         if page.task:
             texts += [page.task.hint, page.task.success, *(goal.otherwise for goal in page.task.goals)]
         for text in texts:
-            assert not re.search(r"\d", re.sub(r"\{.*?\}|[Ss]tep \d|g[12]|Keys 1 to 7", "", text)), text
+            assert not re.search(r"\d", re.sub(r"\{.*?\}|[Ss]tep \d|g[12]|R90|Keys 1 to 7", "", text)), text
 
 
 @pytest.mark.parametrize(
@@ -66,9 +95,9 @@ def test_segments_add_up_to_their_maps():
     assert shown("Build a peak").stage.delivered.tolist() == [[1, 0, 1]]
 
 
-def test_exact_plans_are_exact_and_end_in_crumbs():
+def test_exact_plans_are_exact_and_end_in_tiny_segments():
     sweep, engel, xia, judged = map(
-        shown, ("Sweep across", "Many ways to be exact", "The crumbs", "Small fields do not add up")
+        shown, ("Sweep across", "Many ways to be exact", "What is left over", "A minimum size")
     )
     assert sweep.total_change == engel.total_change == xia.total_change == judged.total_change == 0
     least_time = np.diff(sweep.matrix, prepend=0).clip(min=0).sum(axis=1).max()
@@ -82,7 +111,7 @@ def test_exact_plans_are_exact_and_end_in_crumbs():
     weights = [segment.weight for segment in xia.stage.segments]
     assert weights == sorted(weights, reverse=True)
     assert xia.area < 4 and judged.illegal > 1
-    assert 0 < shown("Sweep up the crumbs").tiny_dose < xia.field_sum / 20
+    assert 0 < shown("Delete the tiny segments").tiny_dose < xia.field_sum / 20
 
 
 def test_overtravel_costs_the_peak_and_nothing_can_win_it_back():
@@ -101,7 +130,8 @@ def test_the_size_rules_bite_where_the_lesson_says():
     )
     assert wide.total_change == 0 < too_wide.lower_bound == too_wide.total_change
     assert wide.g1 + 1 == too_wide.g1 == too_wide.columns
-    assert shown("High enough").height < shown("High enough").f
+    assert shown("Tall enough").height_mm < shown("Tall enough").f_mm
+    assert len(set(too_wide.stage.delivered.ravel())) == 1 and too_wide.stage.residual[0].argmax() == 1
     assert (thin.total_change, thin.illegal) == (0, 0)
     assert gap.stage.segments == thin.stage.segments == shown("Mend the segment").stage.segments
     assert rules_broken(gap) == {"iv"}
@@ -128,3 +158,42 @@ def test_the_price_rises_with_the_rules_and_buys_a_short_plan_of_large_openings(
     assert gap.delivery_time < gap.other["free.delivery_time"]
     assert gap.smallest_area > gap.other["free.smallest_area"]
     assert blame.total_change > 2 * blame.lower_bound
+
+
+def test_a_small_segment_is_weak_and_shallow_and_a_minimum_size_mends_that_at_a_price():
+    exact, small, sized = map(
+        shown, ("From fluence to dose", "A small opening is weak", "What a minimum size buys")
+    )
+    assert exact.total_change == exact.dose_error == 0
+    assert small.area == 2 < small.height  # two bixels that lie apart
+    assert small.equivalent_square_mm < small.least_measured_mm  # so it is extrapolated
+    assert small.output == exact.weakest_output < 50 and small.r90_mm < small.broad_r90_mm / 2
+    model, side = small.scene.beam_model, np.array([small.equivalent_square_mm])
+    outputs = [model.square_output(side, depth_mm)[0] for depth_mm in (2, 10, 20, small.depth_mm)]
+    assert outputs == sorted(outputs, reverse=True)  # the loss grows with depth
+    assert sized.weakest_output > 2 * sized.other["exact.weakest_output"]
+    assert sized.shallowest_r90_mm > sized.other["exact.shallowest_r90_mm"]
+    assert sized.leaf_sensitivity < exact.leaf_sensitivity
+    assert sized.dose_error > 0 and sized.segments > sized.other["exact.segments"]
+
+
+def test_aiming_at_dose_wins_dose_and_segments_and_pays_in_fluence():
+    paper, aimed_plan, half = map(shown, ("The paper's plan as dose", "Aim at the dose", "Half the segments"))
+    assert aimed_plan.illegal == half.illegal == 0
+    assert aimed_plan.segments <= paper.segments == 2 * half.segments
+    assert max(aimed_plan.delivery_time, half.delivery_time) <= paper.delivery_time
+    assert max(aimed_plan.dose_error, half.dose_error) < paper.dose_error / 2
+    assert aimed_plan.leaf_sensitivity > paper.leaf_sensitivity and half.total_change > paper.total_change
+    assert abs(half.stage.residual.sum()) < half.total_change / 4  # too much and too little cancel
+    shallow = Evaluation(half.stage.result, replace(half.scene.machine, depth_mm=5.0))
+    assert 100 * shallow.value("dose_error") > 1.5 * half.dose_error
+
+
+def test_the_fewest_segments_that_match_the_papers_dose_are_those_that_the_task_asks_for():
+    page = bundled_lessons()[7].pages[-1]
+    scene, fewest = page.scene, page.task.goals[-1].limit
+    too_few, enough = (
+        100 * Evaluation(solved(scene, max_segments=most), scene.machine).value("dose_error")
+        for most in (fewest - 1, fewest)
+    )
+    assert 1.2 * enough < shown("The paper's plan as dose").dose_error < too_few / 1.1

@@ -3,10 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES
 from mlcseg_gui.core.errors import InputError
-from mlcseg_gui.model.lessons.figures import FIGURES, fill, plain
+from mlcseg_gui.core.methods import solve
+from mlcseg_gui.model.lessons.figures import FIGURES, figures_of, fill, plain
 from mlcseg_gui.model.lessons.lesson import Goal
 from mlcseg_gui.model.lessons.lesson_file import read_lesson
+from mlcseg_gui.model.stage import Stage
 
 VERSION_1 = Path(__file__).with_name("version-1.toml")
 MANUAL = Path(__file__).parents[3] / "docs" / "teaching.md"
@@ -22,18 +25,30 @@ def test_a_lesson_of_version_1_opens():
     )
 
 
+def test_a_lesson_of_version_2_opens_and_quotes_its_own_beam():
+    first, last = read_lesson(VERSION_1.with_name("version-2.toml")).pages
+    assert (first.focus.view, first.focus.alone, first.focus.charts) == ("Dose", True, True)
+    assert (last.scene.options.objective, last.scene.options.budget.max_segments) == ("dose", 1)
+    assert last.task.goals[0].limit == 7.5
+    scene = first.scene
+    figures = dict(figures_of(Stage(solve(scene.field, scene.constraints, scene.options), -1, scene.machine)))
+    assert re.fullmatch(
+        r"At 50 mm under 6 MV, this one's is \d+\.\d %\. .*: –\.", plain(fill(first.seen, figures))
+    )
+
+
 def test_the_manuals_example_opens_and_it_lists_every_figure(tmp_path):
     manual = MANUAL.read_text(encoding="utf-8")
     (path := tmp_path / "own.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.S)[1], "utf-8")
     assert read_lesson(path).pages[-1].task.free == ("g1",)
     table = manual.split("| Of | Figures |")[1]
-    assert set(re.findall(r"`(\w+)`", table)) == set(FIGURES)
+    assert set(re.findall(r"`(\w+)`", table)) | set(MEASURES) | set(APERTURE_MEASURES) == set(FIGURES)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "begin with version = 1"),
+        ("version = 1", "version = 3", "begin with version = 1 to 2"),
         ("version = 1", "version = ", "not TOML"),
         ('title = "How wide?"', "", "title is missing"),
         ('"wedge"', '"wedgie"', "Page 1: There is no sample called 'wedgie'"),
@@ -50,7 +65,12 @@ def test_the_manuals_example_opens_and_it_lists_every_figure(tmp_path):
         ("{free.segments:segment}", "{", "stray brace"),
         ('free = ["g1"]', "free = [[]]", "Page 2: free cannot be"),
         ("equals = 0", "equals = 0\nbelow = 1", "just one of"),
-        ("equals = 0", "equals = 0.5", "no figure 0.5"),
+        ("equals = 0", "equals = true", "no figure True"),
+        ('rule = "g1"', 'view = "Check"', "view cannot be 'Check'"),
+        ('rule = "g1"', "alone = true", "belong to the Dose view"),
+        ('rule = "g1"', 'beam_model = "7MeV"', "no beam model '7MeV'"),
+        ('rule = "g1"', 'method = "optimized"\nobjective = "best"', "no objective 'best'"),
+        ('rule = "g1"', 'method = "optimized"\nmax_segments = 0', "max_segments"),
         ('figure = "total_change"', 'figure = "percent"', "percent is text"),
     ],
 )

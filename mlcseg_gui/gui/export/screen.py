@@ -1,0 +1,27 @@
+"""What the window shows beyond its result and step, as values that a worker can put on a slide."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from mlcseg_gui.model.dose.scene import DoseScene
+    from mlcseg_gui.model.lessons.caption import Caption
+
+
+class DoseSight(NamedTuple):
+    """`titles` are the planes' names and remarks. `own` is for a plan's own apertures."""
+
+    scene: DoseScene
+    titles: list[tuple[str, str]]
+    figures: str
+    phantom: str
+    own: bool
+
+
+class Screen(NamedTuple):
+    segment: int = 0
+    rule: str | None = None
+    events: range | None = None
+    dose: DoseSight | None = None
+    caption: Caption | None = None

@@ -1,0 +1,22 @@
+"""The Dose view in the presentation."""
+
+from __future__ import annotations
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+
+from mlcseg_gui.gui.dose.view import DoseView
+from mlcseg_gui.model.dose.follower import DoseFollower
+
+
+class SlideDose(DoseView):
+    """It shares the follower of the window's own Dose view, and so has the same subject and cut."""
+
+    def __init__(self, follower: DoseFollower) -> None:
+        super().__init__(follower.document, follower)
+        self.strip.hide()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """The window's view starts and stops the follower."""
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        pass

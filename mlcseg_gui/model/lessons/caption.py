@@ -1,0 +1,28 @@
+"""The words of a page as they stand, for a slide. No Qt: a worker is sent them."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from mlcseg_gui.model.lessons.figures import Text
+
+RemarkKind = Literal["seen", "unsolved", "solved", "strayed", "waiting"]
+HEADINGS = {
+    "seen": "In this field",
+    "unsolved": "Not yet",
+    "solved": "Solved",
+    "strayed": "Off the page",
+    "waiting": "One moment",
+}
+
+
+class Remark(NamedTuple):
+    kind: RemarkKind
+    text: Text
+
+
+class Caption(NamedTuple):
+    title: str
+    place: str  # which lesson, and which of its pages
+    text: Text
+    remark: Remark
