@@ -34,6 +34,7 @@ def run(folder):
         rounds.append(np.reshape([row["error"] for row in swept.rows()], (len(fields), -1)))
         clocks.append(clock)
     yield Figure(f"First complete answer, {len(fields)} fields at five sizes", clocks[0][0], "s", at_most=15)
+    yield Figure("  in processor time, which two threads share", clocks[0][1], "s")
     yield Figure("  its errors above the finished ones", 100 * (rounds[0].sum() / rounds[-1].sum() - 1), "%")
     yield Figure("Finished sweep", clocks[-1][0], "s")
     rises = sum((np.diff(errors) < 0).sum() for errors in rounds)

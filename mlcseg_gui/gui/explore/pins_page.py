@@ -121,7 +121,8 @@ class PinsPage(Page):
         theme, sides, residual = appearance.theme, self._sides, self.kind.currentData()
         values = [side.field.matrix - _delivered(side) if residual else _delivered(side) for side in sides]
         peak = max(int(np.abs(each).max()) for each in values)
-        scale = residual_scale(peak, theme) if residual else intensity_scale(peak)
+        desired = max(int(side.field.matrix.max()) for side in sides)  # so that a worse plan is never paler
+        scale = residual_scale(desired, theme) if residual else intensity_scale(peak)
         field, why = pinned.field, "There is no current result yet."
         maps = [Heatmap(f"Pin {self._place + 1}", result_name(_result(pinned)), field, values[0], scale)]
         if current is None:
@@ -134,7 +135,7 @@ class PinsPage(Page):
         else:
             # Reversed, so that more dose has the colour of overdose.
             difference = _delivered(current) - _delivered(pinned)
-            scale = residual_scale(int(np.abs(difference).max()), theme)
+            scale = residual_scale(desired, theme)
             scale = replace(
                 scale,
                 table=scale.table[::-1],
