@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -12,8 +13,9 @@ from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.files.reading import open_source, read_field, source_from_text
 from mlcseg_gui.files.samples import OPENING_SAMPLE
-from mlcseg_gui.files.source import Workspace
+from mlcseg_gui.files.source import Sampling, Workspace
 from mlcseg_gui.files.workspace import save_workspace, workspace_bytes
+from tests import plans
 from tests.files.results import peak, peak_workspace, workspaces
 
 
@@ -76,3 +78,29 @@ def test_what_would_not_reopen_is_not_saved_over_the_old_file(tmp_path, monkeypa
     with pytest.raises(InputError, match=r"limit of 64 MB.*Remove pinned"):
         save_workspace(path, replace(peak_workspace(), pins=()))
     assert open_source(path).entries[0].stored == with_machine(peak_workspace())
+
+
+@pytest.fixture(scope="module")
+def long_plan():
+    """A workspace of more than a megabyte, whose long lists are parsed in pieces."""
+    source = plans.opened(plans.plan(plans.still([(0, 40)] * 60)))
+    tips = np.random.default_rng(0).uniform(10, 50, (600, 60))
+    beam = source.plan.beams["1"]
+    layer = replace(beam.layers[0], left_mm=-tips, right_mm=tips)
+    beam = replace(beam, mu=np.arange(600.0), layers=(layer,), x_edges_mm=np.arange(-50.0, 51))
+    field = source.entries[0].make(Sampling())
+    plan = replace(source.plan, beams={"1": beam})
+    stored = Workspace(field, Constraints.for_shape(field.shape), Options(), plan=plan, beam="1")
+    return tips, workspace_bytes(stored).decode()
+
+
+def test_a_plan_of_more_than_a_megabyte_reopens(long_plan):
+    tips, text = long_plan
+    assert len(text) > 2**20
+    assert np.array_equal(reopened(text).plan.beams["1"].layers[0].right_mm, tips)
+
+
+@pytest.mark.parametrize("junk", ["1," * 100_000, "null,", '"a",', "[", "1 "], ids=lambda junk: junk[:4])
+def test_junk_among_a_long_plans_positions_is_refused(long_plan, junk):
+    with pytest.raises(InputError, match="left_mm"):
+        reopened(long_plan[1].replace('"left_mm":[[', '"left_mm":[[' + junk))

@@ -7,7 +7,6 @@ import json
 import re
 import sys
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, TypeVar
 
 from mlcseg_gui.core.errors import InputError
@@ -27,7 +26,6 @@ _MAX_OUTLINE_CHARACTERS = 2**24
 
 _KINDS = {dict: "an object", list: "a list", str: "a text", bool: "true or false"}
 _MATRIX = re.compile(r'"matrix"\s*:\s*\[[^"]*')
-_PLAN_NUMBERS = re.compile(r'"(?:left|right)_mm"\s*+:\s*+\[\s*+\[[-+.\deE\s,\[\]]*+')
 _WIDE = re.compile(r"[^\0-\x7f]+")
 _SPACE = re.compile(r"\s*")
 
@@ -47,6 +45,8 @@ def documents(data: bytes) -> Iterator[Any]:
     text = _narrow_text(data)
     if has_too_many_parts(text):
         raise _too_many_parts()
+    if not text[-_SMALL:].rstrip().endswith("}"):  # the commonest damage
+        raise Inconsistent("its JSON breaks off before the end")
     start = 0
     # Only between two documents does a brace follow a brace.
     while (end := text.find("}\n{", start + _SMALL) + 1) > 0:
@@ -61,8 +61,6 @@ def _parsed(text: str, *, is_whole: bool) -> Iterator[Any]:
     for matrix in _MATRIX.finditer(text):
         if text.count(",", *matrix.span()) > MAX_SIDE**2:
             raise too_many("values in the matrix")
-    if not outline.rstrip().endswith("}"):  # the commonest damage
-        raise Inconsistent("its JSON breaks off before the end")
 
     def restored(value: dict[str, Any]) -> Any:
         return left[whole(value[MARK], "list", 0, len(left) - 1)] if MARK in value else value
@@ -119,8 +117,6 @@ def _outline(text: str, left: list[LongList]) -> str:
     spans.append((position, len(text)))
     lists, objects, quotes, values = (sum(text.count(mark, *span) for span in spans) for mark in '[{",')
     size = sum(end - start for start, end in spans)
-    for plan in islice(_PLAN_NUMBERS.finditer(text), _MAX_OUTLINE_PARTS // 4):  # a plan is parsed whole
-        values, size = values - text.count(",", *plan.span()), size - (plan.end() - plan.start())
     if max(lists + objects + quotes // 2, values) > _MAX_OUTLINE_PARTS or size > _MAX_OUTLINE_CHARACTERS:
         raise _too_many_parts()
     marks = [*(json.dumps({MARK: k}) for k in range(len(left))), ""]

@@ -14,7 +14,7 @@ from typing import Any
 MARK = "\0long list"
 
 _LONGEST_ITEM = 2**20
-_KEY = re.compile(r'"(?:segments|events|matrix|approximation|[xy]_edges_mm)"\s*+:\s*+(?=\[)')
+_KEY = re.compile(r'"(?:segments|events|matrix|approximation|(?:[xy]_edges|left|right)_mm)"\s*+:\s*+(?=\[)')
 _FLAT_OBJECTS = re.compile(r"\[(?:\s*+\{[^{}]*+\}\s*+,?)++\s*+\]")
 _NO_OBJECTS = re.compile(r'(?:[-+.\deEnul\s,\[\]]++|"\w++"(?!\s*+:))++')
 _BETWEEN = re.compile(r"\s*+(?:(,)\s*+|\]\Z)")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,7 +24,8 @@ from mlcseg_gui.files.dicom.plan import (
     Plan,
     Setup,
 )
-from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, real, typed, whole
+from mlcseg_gui.files.stored.documents import MAX_WHOLE, Inconsistent, each, real, typed, whole
+from mlcseg_gui.files.stored.long_lists import LongList
 
 # Anything can be typed into these, so they are stored only if they look like the name of a size or a mode.
 _SIZE_OR_MODE = re.compile(
@@ -49,7 +51,7 @@ def read_plan(value: Any) -> Plan:
         raise Inconsistent("the plan's checksum is no SHA-256")
     problems, beams, setups = dict[str, str | None](), {}, {}
     unread = set()
-    for item in (typed(each, "beams", dict) for each in typed(document.get("beams"), "beams", list)):
+    for item in (typed(one, "beams", dict) for one in typed(document.get("beams"), "beams", list)):
         if (key := str(whole(item.get("number"), "number", -MAX_WHOLE))) in problems:
             raise Inconsistent(f"there are two beams with the number {key}")
         problems[key] = typed(item.get("problem", ""), "problem", str) or None
@@ -79,14 +81,14 @@ def _nameless(values: Mapping[str, Any]) -> dict[str, Any]:
 def _beam(item: dict[str, Any]) -> Beam:
     mu = _array(item, "mu", None, most=MAX_WHOLE)
     layers = tuple(
-        _layer(typed(each, "layers", dict), len(mu)) for each in typed(item.get("layers"), "layers", list)
+        _layer(typed(one, "layers", dict), len(mu)) for one in typed(item.get("layers"), "layers", list)
     )
     x_jaws, y_jaws, x_edges = (
         None if item.get(name) is None else _array(item, name, *shape)
         for name, shape in (("x_jaws_mm", (len(mu), 2)), ("y_jaws_mm", (len(mu), 2)), ("x_edges_mm", (None,)))
     )
     outlines = tuple(
-        _outline(typed(each, "outlines", dict)) for each in typed(item.get("outlines", []), "outlines", list)
+        _outline(typed(one, "outlines", dict)) for one in typed(item.get("outlines", []), "outlines", list)
     )
     if sum(len(outline.corners_mm) for outline in outlines) > MAX_CORNERS:
         raise Inconsistent("a beam's outlines have too many corners")
@@ -114,7 +116,7 @@ def _beam(item: dict[str, Any]) -> Beam:
 
 
 def _words(item: dict[str, Any], name: str) -> tuple[str, ...]:
-    return tuple(typed(each, name, str) for each in typed(item.get(name, []), name, list))
+    return tuple(typed(one, name, str) for one in typed(item.get(name, []), name, list))
 
 
 def _outline(item: dict[str, Any]) -> Outline:
@@ -133,7 +135,11 @@ def _layer(item: dict[str, Any], points: int) -> Layer:
 def _array(item: dict[str, Any], name: str, *shape: int | None, most: float = MAX_POSITION_MM) -> Floats:
     """A side that is None may have any length from 2."""
     try:
-        values = np.array(item.get(name))
+        listed = item.get(name)
+        if isinstance(listed, LongList):  # its size is checked before it takes any memory
+            fitting = listed.count(",") < math.prod(n or MAX_SIDE + 1 for n in shape)
+            listed = [np.array(line) for line in each(listed, name)] if fitting else None
+        values = np.array(listed)
         sides = zip(values.shape, shape, strict=True)
         fits = values.dtype.kind in "if" and all(side > 1 if n is None else side == n for side, n in sides)
     except ValueError:
