@@ -108,16 +108,22 @@ def _beyond_reach(aperture: Delivery, boxes: dict[int, Box], limits: Machine) ->
                 yield kind, [row], [box._replace(left_mm=left, right_mm=right)], past[row], reach
 
 
+def _touch(above: Box, below: Box) -> bool:
+    """Layers and outlines that nearly line up leave a row too thin to count between two others."""
+    return above.bottom_mm - below.top_mm <= PRECISION_MM
+
+
 def _too_narrow(boxes: dict[int, Box], least_mm: float) -> Iterator[_Found]:
     for row, box in boxes.items():
         if (width := box.right_mm - box.left_mm) < least_mm - PRECISION_MM:
             yield "width", [row], [box], width, least_mm
     for (row, above), (next_row, below) in pairwise(boxes.items()):
         left, right = max(above.left_mm, below.left_mm), min(above.right_mm, below.right_mm)
-        if next_row == row + 1 and right - left < least_mm - PRECISION_MM:
+        touch = _touch(above, below)
+        if touch and right - left < least_mm - PRECISION_MM:
             region = [Box(left, right, above.top_mm, below.bottom_mm)] if left < right else [above, below]
             yield "overlap", [row, next_row], region, max(0.0, right - left), least_mm
-        if next_row > row + 1 or right <= left:
+        if not touch or right <= left:
             yield "pieces", [row, next_row], [above, below], 0.0, 0.0
 
 
@@ -128,6 +134,8 @@ def _too_thin(strips: Strips, rows: list[int], least_mm: float, slack_mm: float)
     left, right, top, bottom = (side[rows[0] : rows[-1] + 1] for side in strips)
     xs, ys = np.unique([left, right]), np.append(top, bottom[-1])
     lit = (left <= xs[:-1, None]) & (xs[1:, None] <= right)
+    for thin in np.flatnonzero(-np.diff(ys)[1:] <= PRECISION_MM):
+        lit[:, thin + 1] = lit[:, thin]
     line, edge = np.nonzero(np.diff(lit, axis=1, prepend=False, append=False))
     short = (line[1:] == line[:-1]) & (ys[edge[:-1]] - ys[edge[1:]] < least_mm - PRECISION_MM)
     runs: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -143,9 +151,9 @@ def _too_thin(strips: Strips, rows: list[int], least_mm: float, slack_mm: float)
 
 
 def _too_short(boxes: dict[int, Box], least_mm: float) -> Iterator[_Found]:
-    tallest = top = 0.0
-    for row, box in boxes.items():
-        top = top if row - 1 in boxes else box.top_mm
-        tallest = max(tallest, top - box.bottom_mm)
+    tallest, top, above = 0.0, 0.0, None
+    for box in boxes.values():
+        top = top if above and _touch(above, box) else box.top_mm
+        tallest, above = max(tallest, top - box.bottom_mm), box
     if not boxes or tallest < least_mm - PRECISION_MM:
         yield "height" if boxes else "closed", list(boxes), list(boxes.values()), tallest, least_mm

@@ -113,3 +113,9 @@ def test_our_own_export_passes_at_its_constraints_and_fails_at_stricter_ones():
         assert not check(**limits.to_dict() | stricter).legal
     for key in ("leaf_travel_mm", "modulation_complexity", "tongue_and_groove", "smallest_square_mm"):
         assert check().value(key) == pytest.approx(Evaluation(result).value(key))
+
+
+def test_layers_that_nearly_line_up_leave_one_opening():
+    layers = [("MLCX1", (-20, 0, 20)), ("MLCX2", (-20, 0.005, 20))]
+    points = [point(0, MLCX1=[WIDE] * 2, MLCX2=[WIDE] * 2), point(1)]
+    assert faults(audit(beam(points, layers), setting=None, min_size_mm=40, min_gap_mm=30)) == []
