@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mlcseg_gui.core.beam import Beam
 from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.check.record import UnreadBeam
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.delivery import Floats
 from mlcseg_gui.core.dose.exposure import Exposure
@@ -34,18 +36,19 @@ def read_field(
     array: str | None = None,
     leaf_mm: float | None = None,
     bixel_mm: float | None = None,
+    machine: str | None = None,
 ) -> Field:
     """Read a field from a file in any format of docs/formats.md, or from the sample of that name.
 
-    Where the file holds several, `beam`, `sheet` or `array` picks one. What was assumed on the way is in
-    the field's `notes`. Raises InputError, with the cause and the remedy.
+    Where the file holds several, `beam`, `sheet` or `array` picks one. A plane's pixels are averaged onto
+    the leaves of the `machine`. What was assumed on the way is in the field's `notes`.
+    Raises InputError, with the cause and the remedy.
     """
     # Every import of the package passes through this module, and most need no reader.
     from mlcseg_gui.files import reading
 
-    return reading.read_field(
-        path, levels=levels, beam=beam, sheet=sheet, array=array, leaf_mm=leaf_mm, bixel_mm=bixel_mm
-    )
+    sampling: dict[str, Any] = {"levels": levels, "leaf_mm": leaf_mm, "bixel_mm": bixel_mm}
+    return reading.read_field(path, beam=beam, sheet=sheet, array=array, machine=machine, **sampling)
 
 
 def segment(
@@ -139,7 +142,7 @@ def beam_model(name: str | os.PathLike[str]) -> BeamModel:
 
 
 def dose(
-    subject: Result | Field | Evaluation,
+    subject: Result | Field | Evaluation | UnreadBeam,
     model: BeamModel | str | os.PathLike[str],
     x_mm: ArrayLike,
     y_mm: ArrayLike,
@@ -175,6 +178,8 @@ def _exposure(subject: object) -> Exposure:
             return Exposure.of_matrix(subject.field, subject.delivered)
         case Evaluation(subject=Beam() as beam):
             return Exposure.of_beam(beam)
+        case UnreadBeam():
+            raise InputError(f"{subject.problem} So it has no dose.")
     raise InputError(
         "dose takes a result, a field or a check from audit. Make a field with Field.from_values."
     )
@@ -207,13 +212,15 @@ def audit(
     bixel_mm: float | None = None,
     beam_model: BeamModel | str | os.PathLike[str] | None = None,
     depth_mm: float | None = None,
-) -> list[Evaluation]:
+) -> list[Evaluation | UnreadBeam]:
     """Judge the apertures of an RT Plan, or of a workspace that holds one, in mm.
 
-    Returns a check for each beam that has apertures, with `legal` and `to_dict()`. The limits are given as
-    for `segment`. Raises InputError for what cannot be used, and if there is no beam to judge.
+    Returns a check for each beam that treats, with `legal` and `to_dict()`. One that cannot be read is not
+    legal. The limits are given as for `segment`. Raises InputError for what cannot be used, and if there is
+    no beam to judge.
     """
     from mlcseg_gui.files.dicom.audits import audit_beam, audited_plan, chosen_beams
+    from mlcseg_gui.files.limits import with_file
     from mlcseg_gui.files.overrides import check_possible, read_overrides
     from mlcseg_gui.files.reading import open_source
 
@@ -222,6 +229,13 @@ def audit(
     water = {"beam_model": beam_model, "depth_mm": depth_mm}
     given = read_overrides({"machine": machine, "setting": setting, **lengths, **single, **water})
     check_possible(given)
-    plan, stored = audited_plan(open_source(path))
+    try:
+        plan, stored = audited_plan(open_source(path))
+    except InputError as error:
+        raise InputError(with_file(path, str(error))) from None
     plan = chosen_beams(plan, beam)
-    return [audit_beam(plan, key, stored, given, bixel_mm) for key in plan.beams]
+    return [
+        UnreadBeam(int(key), problem) if problem else audit_beam(plan, key, stored, given, bixel_mm)
+        for key, problem in plan.problems.items()
+        if not problem or key in plan.unread
+    ]

@@ -63,3 +63,26 @@ def test_work_that_is_stopped_before_any_plan_raises_stopped():
 def test_what_cannot_be_done_is_refused_with_the_remedy(arguments, keywords, remedy):
     with pytest.raises(InputError, match=remedy):
         segment(*arguments, **keywords)
+
+
+def test_a_plan_with_an_unreadable_beam_is_not_all_legal(tmp_path):
+    good, film = (plans.still([(0, 40)] * 4, number=number) for number in (1, 3))
+    unreadable = plans.still([(0, 40)] * 4, boundaries=[0, 10, 20], number=2)
+    film.TreatmentDeliveryType = "SETUP"
+    (path := tmp_path / "plan.dcm").write_bytes(plans.encoded(plans.plan(good, unreadable, film)))
+    first, second = checks = audit(path, min_size_mm=20)
+    assert [(check.to_dict()["beam"], check.legal) for check in checks] == [(1, True), (2, False)]
+    assert "contradicts itself" in second.to_dict()["not_judged"]
+    assert second.to_dict().keys() <= first.to_dict().keys()
+    with pytest.raises(InputError, match="contradicts itself"):
+        mlcseg_gui.dose(second, "6MV", 0, 0)
+    assert [check.legal for check in audit(path, min_size_mm=20, beam=1)] == [True]
+
+
+def test_a_beam_without_leaves_gets_the_machines(tmp_path):
+    jaws = plans.leafless(X=(-20, 20), Y=(-20, 20))
+    (path := tmp_path / "plan.dcm").write_bytes(plans.encoded(plans.plan(jaws)))
+    assert read_field(path).grid_assumed
+    field = read_field(path, machine="paper")
+    assert (field.y_edges_mm, field.grid_assumed) == ((21, 14, 7, 0, -7, -14, -21), False)
+    assert audit(path, machine="paper")[0].to_dict()["y_edges_mm"] == list(field.y_edges_mm)

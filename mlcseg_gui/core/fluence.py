@@ -95,7 +95,7 @@ def beam_field(
         notes=(*beam.notes, columns, f"Cropped to {extent}."),
         checksum=checksum,
     )
-    return replace(field, from_plan=True, energy=beam.energy)
+    return replace(field, from_plan=True, energy=beam.energy, grid_assumed=fitted)
 
 
 def _with_rows(beam: Beam, leaf_mm: float | None) -> Beam:

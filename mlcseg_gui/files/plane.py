@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -122,10 +122,10 @@ class _Maker:
                     *pixels, *bixels
                 )
             )
-            given = sampling.leaf_mm, sampling.bixel_mm
-            if any(size is None and a != b for size, a, b in zip(given, pixels, bixels, strict=True)):
-                notes.append(f"The machine has no size for them, so {DEFAULT_BIXEL_MM:g} mm is assumed.")
-        return Field.from_values(
+        given = sampling.leaf_mm, sampling.bixel_mm
+        if assumed := any(size is None and a != b for size, a, b in zip(given, pixels, bixels, strict=True)):
+            notes.append(f"The machine has no size for them, so {DEFAULT_BIXEL_MM:g} mm is assumed.")
+        field = Field.from_values(
             mean,
             name=self.origin.name,
             levels=sampling.levels,
@@ -134,6 +134,7 @@ class _Maker:
             notes=notes,
             checksum=self.origin.checksum,
         )
+        return replace(field, grid_assumed=assumed)
 
 
 def even_edges(pixels: int, step_mm: float, first_centre_mm: float | None = None) -> Floats:

@@ -10,8 +10,10 @@ from pathlib import Path
 
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import Field
+from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.files.formats import FORMATS
 from mlcseg_gui.files.limits import check_bytes, with_file
+from mlcseg_gui.files.machines import find_machine
 from mlcseg_gui.files.samples import sample_names, sample_path
 from mlcseg_gui.files.source import Entry, FileStamp, Sampling, Source
 
@@ -29,12 +31,14 @@ def read_field(
     array: str | None = None,
     leaf_mm: float | None = None,
     bixel_mm: float | None = None,
+    machine: str | None = None,
 ) -> Field:
     """Do the work of `mlcseg_gui.read_field`, which loads the readers only when it is called."""
+    leaves = Machine() if machine is None else find_machine(str(machine))
     try:
         source = open_source(path)
         entry = _only(source, select(source, beam=beam, sheet=sheet, array=array))
-        return entry.make(Sampling(levels, leaf_mm, bixel_mm))
+        return source.field(entry, Sampling(levels, leaf_mm, bixel_mm), leaves)
     except InputError as error:
         raise InputError(with_file(path, str(error))) from None
 

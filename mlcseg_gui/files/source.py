@@ -82,8 +82,8 @@ class Entry:
     `key` is what --beam, --sheet or --array names. `make` may be slow, raises InputError, and can be
     pickled. `problem` says why there is no field, and `stored` holds what one of our own files kept.
     `needs_sampling` is true where levels or bixel size are a real choice. The pixels of an entry that
-    `is_plane` have a place of their own, and are averaged onto bixels of any other size. One that
-    `has_no_size` is a plain matrix.
+    `is_plane` have a place of their own, and are averaged onto bixels of any other size; so is a beam
+    without leaves. One that `has_no_size` is a plain matrix.
     """
 
     key: str

@@ -201,6 +201,7 @@ def _field(value: Any) -> Field:
         assumed=tuple(one_of(name, "assumed", ("leaf_mm", "bixel_mm")) for name in assumed),
         from_plan=typed(document.get("from_plan", field.from_plan), "from_plan", bool),
         energy=typed(document.get("energy", ""), "energy", str),
+        grid_assumed=typed(document.get("grid_assumed", False), "grid_assumed", bool),
     )
 
 

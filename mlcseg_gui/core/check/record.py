@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,22 @@ from mlcseg_gui.core.version import __version__
 
 AUDIT_FORMAT = "mlcseg-audit"
 AUDIT_VERSION = 1
+_HEAD = {"format": AUDIT_FORMAT, "version": AUDIT_VERSION, "program": __version__}
 _HALF = 0.5 - 1e-9  # a bixel that is open by exactly half counts as open, whatever the rounding
+
+
+@dataclass(frozen=True)
+class UnreadBeam:
+    """Stands among the checks for a beam that treats and cannot be read, lest a plan pass without it."""
+
+    number: int
+    problem: str
+    legal = False
+
+    def to_dict(self) -> dict[str, Any]:
+        verdict = {"legal": False, "verdict": "not judged", "not_judged": self.problem}
+        empty = {"mu": None, "illegal_share": None, "notes": [], "measures": {}, "apertures": []}
+        return {**_HEAD, "beam": self.number, **verdict, **empty}
 
 
 def audit_record(audit: Evaluation) -> dict[str, Any]:
@@ -29,9 +45,7 @@ def audit_record(audit: Evaluation) -> dict[str, Any]:
     measures = audit.listed((MEASURES[key] for key in CHECKED), asked=True)
     of_apertures = audit.listed(APERTURE_MEASURES.values(), asked=True)
     return {
-        "format": AUDIT_FORMAT,
-        "version": AUDIT_VERSION,
-        "program": __version__,
+        **_HEAD,
         "beam": beam.number,
         "name": field.name,
         "mu": audit.value("mu"),

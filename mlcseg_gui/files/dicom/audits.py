@@ -72,11 +72,12 @@ def audit_beam(
     meant when it was made.
     """
     beam, machine = plan.beams[key], given.machine or stored or Machine()
-    field = usual = sampled_field(beam, plan.checksum, Sampling(), keep_columns=True)
+    grid = Sampling() if beam.layers else Sampling(None, machine.leaf_mm, machine.bixel_mm)
+    field = usual = sampled_field(beam, plan.checksum, grid, keep_columns=True)
     if bixel_mm is not None:
         size_mm("bixel_mm", bixel_mm)
         try:
-            field = sampled_field(beam, plan.checksum, Sampling(bixel_mm=bixel_mm), keep_columns=True)
+            field = sampled_field(beam, plan.checksum, replace(grid, bixel_mm=bixel_mm), keep_columns=True)
         except InputError:  # too many columns, which matters only if limits are counted in them
             if set(given.in_bixels) - {"g2", "f"}:
                 raise

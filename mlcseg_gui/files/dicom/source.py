@@ -62,6 +62,7 @@ def source_of_plan(plan: Plan) -> Source:
             _label(plan.beams[key], plan.setups[key]),
             partial(sampled_field, plan.beams[key], plan.checksum),
             needs_sampling=True,
+            is_plane=not plan.beams[key].layers,
         )
         for key, problem in plan.problems.items()
     )

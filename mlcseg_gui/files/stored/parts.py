@@ -146,4 +146,5 @@ def _resampled(field: Field, sampling: Sampling) -> Field:
         assumed=tuple(name for name in field.assumed if getattr(sampling, name) is None),
         from_plan=field.from_plan,
         energy=field.energy,
+        grid_assumed=field.grid_assumed and sampling.leaf_mm is None,
     )

@@ -25,6 +25,7 @@ class BeamBox(QWidget):
         state = self._document.state
         self.chooser.show_machine(state.machine, state.field)
         if phantom := state.phantom:
-            self.remark.say(phantom.shortfall or phantom.assumed, urgent=bool(phantom.shortfall))
+            beyond = phantom.shortfall and f"{phantom.shortfall} Until then, {phantom.depth_mm:g} mm is used."
+            self.remark.say(beyond or phantom.assumed, urgent=bool(beyond))
         else:
             self.remark.say("The file names no radiation." * self._document.opened)
