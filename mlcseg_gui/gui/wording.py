@@ -72,11 +72,11 @@ def outline_sentence(outline: Outline) -> str:
     return words + "; not legal" * (not outline.legal)
 
 
-def bound_sentence(result: Result, *, of_last_step: bool = True) -> str:
-    """Say what is proved about a result's total change."""
+def bound_sentence(result: Result, *, finished: bool = True) -> str:
+    """Say what is proved about a result's total change. Only a `finished`, legal plan can be optimal."""
     if result.lower_bound is None:
         return ""
-    if result.optimal and of_last_step:
+    if result.optimal and finished:
         return "Optimal: no legal plan has a lower total change"
     return f"Every legal plan has a total change of at least {result.lower_bound:,}"
 

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from contextlib import ExitStack
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -24,6 +25,7 @@ from PySide6.QtWidgets import (
 )
 
 from mlcseg_gui import segment
+from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import deliver
 from mlcseg_gui.core.validator import is_legal
@@ -82,11 +84,12 @@ class Monkey:
             dose = self.window.view()
             if dose.follower.current and not dose.follower.beam:
                 assert dose.panel.figures["dose_error"].text() in (figures["dose_error"], "–")
+        check = Evaluation(replace(stage.result, steps=(stage.step,)), state.machine)
         if stage.is_last:
-            assert legal == ("Not legal" not in view.panel.warning.text())
-            assert legal or "optimal" not in view.panel.verdict.text()
+            assert check.legal == ("Not legal" not in view.panel.warning.text())
+            assert (legal and check.legal) or "Optimal" not in view.panel.verdict.text()
         if view.aperture.caption.startswith("Legal"):
-            assert is_legal(document.selection.segment, state.constraints)
+            assert not check.violations(document.selection.playback.index)
         if (
             result.method == "paper"
             and state.held is None

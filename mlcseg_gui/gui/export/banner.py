@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from mlcseg_gui.core.methods import MAKERS
-from mlcseg_gui.gui.export.captions import marks, one_line, parameters
+from mlcseg_gui.core.result import EDITED
+from mlcseg_gui.core.words import count, millimetres
+from mlcseg_gui.gui.export.captions import one_line, parameters
 from mlcseg_gui.gui.paint.text import CENTRE, paint_text
 from mlcseg_gui.gui.theme import Theme, scaled_font
 from mlcseg_gui.gui.wording import step_text
@@ -19,12 +19,18 @@ class SlideHead:
     """Two lines: the field's name with a badge for each warning, and the method, step and constraints."""
 
     def __init__(self, stage: Stage) -> None:
-        result = stage.result
-        shown = result if stage.is_last else replace(result, steps=(stage.step,))
+        result, limits, illegal = stage.result, stage.evaluation.limits, stage.illegal_segments
+        if illegal is None:  # too many for the window to count, but an export has the time
+            illegal = stage.step.illegal_segments(result.constraints)
+        width, height, gap = (
+            millimetres(size or 0) for size in (limits.min_width_mm, limits.min_height_mm, limits.min_gap_mm)
+        )
         step = f", after step {stage.index + 1} ({step_text(stage.step.name).title})" * (not stage.is_last)
         self._name = one_line(result.field.name)
-        self._origin = f"{MAKERS[result.method].label}{step}; {parameters(result.constraints)}"
-        self._marks, self._legal = marks(shown), shown.legal
+        sizes = f"at least {width} × {height} mm, gap {gap} mm ({parameters(result.constraints)})"
+        self._origin, self._legal = f"{MAKERS[result.method].label}{step}; {sizes}", not illegal
+        self._marks = ["Edited by hand"] * (result.method == EDITED)
+        self._marks += [f"Not legal: {illegal:,} of {count(len(stage.segments), 'segment')}"] * bool(illegal)
 
     def paint(self, painter: QPainter, rect: QRectF, theme: Theme) -> None:
         top = QRectF(rect.left(), rect.top(), rect.width(), 0.58 * rect.height())

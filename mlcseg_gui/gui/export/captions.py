@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 
 from mlcseg_gui.core.constraints import Constraints
-from mlcseg_gui.core.result import EDITED, Result
-from mlcseg_gui.core.words import count
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -18,9 +16,3 @@ def one_line(text: str) -> str:
 
 def parameters(constraints: Constraints) -> str:
     return ", ".join(f"{name} = {value}" for name, value in constraints.to_dict().items())
-
-
-def marks(result: Result) -> list[str]:
-    """Say what nobody who sees a picture of this plan may miss."""
-    illegal = f"Not legal: {result.illegal_segments:,} of {count(len(result.segments), 'segment')}"
-    return ["Edited by hand"] * (result.method == EDITED) + [illegal] * (not result.legal)

@@ -130,12 +130,13 @@ class ChangePanel(QFrame):
 
     def _show_verdict(self, stage: Stage) -> None:
         result, solver = stage.result, self._document.solver
-        sentence = bound_sentence(result, of_last_step=stage.is_last)
+        finished = stage.is_last and not stage.illegal_segments
+        sentence = bound_sentence(result, finished=finished)
         if result.objective == DOSE:
             sentence = "Aimed at dose, so the total change may rise. A better plan may exist"
         elif result.method == EDITED and stage.is_last:
             sentence = f"Edited by hand. {sentence}".rstrip(". ")
-        say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal and stage.is_last else "")
+        say(self.verdict, sentence and f"{sentence}.", "good" if result.optimal and finished else "")
         caveat = bound_caveat(result) * (result.objective != DOSE)
         if (
             MAKERS[result.method].takes_budget
