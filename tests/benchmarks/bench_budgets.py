@@ -17,7 +17,7 @@ from mlcseg_gui import segment
 from mlcseg_gui.core.optimize.curve import segment_curve
 from mlcseg_gui.core.optimize.pipeline import warm_up
 from mlcseg_gui.core.synthetic import breast_like
-from tests.benchmarks.clinical import SETTINGS, faulty, problems, reference_sum
+from tests.benchmarks.clinical import SETTINGS, faulty, papers_budget, problems, reference_sum
 from tests.benchmarks.figure import Figure
 
 
@@ -67,22 +67,25 @@ def _time_until_close(field, constraints, line):
 
 def _budgets(setting, cases):
     def same_budget(field, constraints, line):
-        paper = segment(field, constraints)
-        return {
-            "max_segments": line.get("paper_segments", max(1, len(paper.segments))),
-            "max_delivery_time": line.get("paper_time", max(1, paper.delivery_time)),
-        }
+        if "paper_segments" in line:
+            return {"max_segments": line["paper_segments"], "max_delivery_time": line["paper_time"]}
+        return papers_budget(segment(field, constraints))
 
     for column, name, budget in (
         ("ten_segments", "ten segments", lambda *case: {"max_segments": 10}),
         ("same_budget", "the paper's segments and time", same_budget),
     ):
-        start = time.perf_counter()
-        results = [segment(*case[:2], method="optimized", **budget(*case)) for case in cases]
+        results, times = [], []
+        for case in cases:
+            limits, start = budget(*case), time.perf_counter()
+            results.append(segment(*case[:2], method="optimized", **limits))
+            times.append(time.perf_counter() - start)
         what, total = f"{setting}, {name}", sum(result.total_change for result in results)
         yield Figure(f"{what}: total change", total, at_most=reference_sum(cases, column))
         yield Figure(f"{what}: proved optimal, of {len(cases)}", sum(result.optimal for result in results))
-        yield Figure(f"{what}: time for a field, mean", (time.perf_counter() - start) / len(cases), "s")
+        soon = sum(result.optimal and seconds <= 1.5 for result, seconds in zip(results, times, strict=True))
+        yield Figure(f"{what}: proved and finished within 1.5 s", soon)
+        yield Figure(f"{what}: time for a field, mean", statistics.mean(times), "s")
         yield Figure(f"{what}: faulty plans", sum(map(faulty, results)), at_most=0)
 
 

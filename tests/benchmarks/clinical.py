@@ -30,6 +30,11 @@ def reference_sum(problems, column):
     return None if None in values else sum(values)
 
 
+def papers_budget(paper):
+    """Return the keywords that keep the optimiser within the segments and time of the paper's result."""
+    return {"max_segments": max(1, len(paper.segments)), "max_delivery_time": max(1, paper.delivery_time)}
+
+
 def faulty(result):
     """Say whether a plan is illegal, over budget or below its own bound, or fails the second opinion."""
     sound = (

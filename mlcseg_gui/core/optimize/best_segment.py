@@ -28,24 +28,12 @@ class _Tables(NamedTuple):
     up: Matrix  # and from below, this row excluded
     values: Matrix
     through: Matrix  # for each row, side and edge, the most gain of a segment with that edge
-    cut_above: bool
-    cut_below: bool
 
 
 class BestSegments:
-    """Finds the best segments for one gain after another.
+    """Finds the best segments for one gain after another."""
 
-    Where the field is cut out of a taller one, a segment may cross the cut in any state.
-    """
-
-    def __init__(
-        self,
-        automaton: Automaton,
-        shape: tuple[int, int],
-        *,
-        cut_above: bool = False,
-        cut_below: bool = False,
-    ) -> None:
+    def __init__(self, automaton: Automaton, shape: tuple[int, int]) -> None:
         (rows, columns), states = shape, len(automaton.left)
         self._automaton = automaton
         self._tables = _Tables(
@@ -54,8 +42,6 @@ class BestSegments:
             np.empty((rows, states), dtype=np.int64),
             np.empty(states + 1 + len(automaton.gates), dtype=np.int64),
             np.empty((rows, 2, columns + 1), dtype=np.int64),
-            cut_above,
-            cut_below,
         )
         self.size = rows * automaton.steps  # the steps of one pass
 
@@ -91,16 +77,15 @@ def _sweep_down(a: Automaton, t: _Tables, edges: Edges) -> int:
         values[k] = _NO_WAY
     best, best_row, best_state = _NO_WAY, 0, 0
     for row in range(len(t.sums)):
-        all_open, all_close = t.cut_above and row == 0, t.cut_below and row == len(t.sums) - 1
         for gate in range(len(a.gates)):
             outputs[gate] = max(values[a.gates[gate, 0]], values[a.gates[gate, 1]])
         for state in range(states):
-            before = max(values[a.source[state]], _BORDER if a.opens[state] | all_open else _NO_WAY)
+            before = max(values[a.source[state]], _BORDER if a.opens[state] else _NO_WAY)
             gain = t.sums[row, a.right[state]] - t.sums[row, a.left[state]]
             t.down[row, state] = before + (gain << _TAG_BITS)
         for state in range(states):
             values[state] = t.down[row, state] & ~_BORDER | state
-            if (values[state] if a.closes[state] | all_close else _NO_WAY) > best:
+            if (values[state] if a.closes[state] else _NO_WAY) > best:
                 best, best_row, best_state = values[state], row, state
     _trace(a, t.down, best_row, best_state, -1, edges[0])
     return best >> _TAG_BITS
@@ -110,7 +95,7 @@ def _sweep_down(a: Automaton, t: _Tables, edges: Edges) -> int:
 def _sweep_up(a: Automaton, t: _Tables) -> None:
     states, values = len(a.left), t.values
     for k in range(states):
-        values[k] = _BORDER if t.cut_below else _NO_WAY
+        values[k] = _NO_WAY
     for row in range(len(t.sums) - 1, -1, -1):
         for edge in range(t.through.shape[2]):
             t.through[row, LEFT, edge] = t.through[row, RIGHT, edge] = _NO_WAY

@@ -34,7 +34,7 @@ class Generation:
     """Brings the master program to its optimum by adding the segments that gain at its prices.
 
     The master's prices jump about, so they are mixed with the best ones so far (Wentges's smoothing).
-    `admits` picks the segments that may enter.
+    `admits` picks the segments that may enter, and `prices` are a first guess.
     """
 
     def __init__(
@@ -43,10 +43,11 @@ class Generation:
         pricing: BestSegments,
         limits: Limits,
         admits: Callable[[Edges], NDArray[np.bool_]] | None = None,
+        prices: NDArray[np.float64] | None = None,
     ) -> None:
         self.master, self.pricing, self._limits, self._admits = master, pricing, limits, admits
         self.bound = 0  # for the master's target, if that is nowhere negative
-        self._centre = np.zeros(master.target.shape)
+        self._centre = np.zeros(master.target.shape) if prices is None else prices.copy()
 
     def run(self, enough: Callable[[float, float], bool]) -> Iterator[float]:
         """Work until the optimum, or until its estimates from below and above are `enough`. Yields work."""

@@ -19,12 +19,14 @@ from mlcseg_gui.core.optimize import automaton, simplex
 from mlcseg_gui.core.optimize.best_segment import BestSegments
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.fitting import fitted
+from mlcseg_gui.core.optimize.flows import Flows
 from mlcseg_gui.core.optimize.goal import Goal
 from mlcseg_gui.core.optimize.lanes import ROUND_US, Effort, Standing, finish
 from mlcseg_gui.core.optimize.master import Master
 from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, PlanArrays, check_budget
 from mlcseg_gui.core.optimize.record import Record, until_stopped
 from mlcseg_gui.core.optimize.search import default_work, search
+from mlcseg_gui.core.optimize.tracing import cheapest_segment
 from mlcseg_gui.core.options import DOSE, Budget, Options
 from mlcseg_gui.core.paper import pipeline as paper_method
 from mlcseg_gui.core.result import Result
@@ -99,12 +101,6 @@ def improve(
     return reporter.record.result
 
 
-def continue_from(result: Result, options: Options, monitor: Monitor = SILENT) -> Result:
-    """Like `run`, but start from the legal segments of the result's plan, as far as the budget allows."""
-    paper = paper_method.run(result.field, result.constraints, options, Monitor(monitor.should_stop))
-    return improve(paper, options, monitor, starts=[result])
-
-
 @cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, by running each once."""
@@ -121,6 +117,9 @@ def warm_up() -> None:
     pricing.best(target)
     master.add(pricing.variety(0, 1))
     finish(master.solve())
+    flows = Flows(target, limits)
+    finish(flows.program.advance(1))
+    cheapest_segment(flows, np.zeros(len(flows.program.x)), np.zeros(1, dtype=np.int64))
     simplex.invert(simplex.Program.empty(1, 0, 1), 1, 1)
 
 

@@ -6,49 +6,55 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.optimize import automaton
 from mlcseg_gui.core.optimize.annealing import COLD, FIRST_WORK, WARM, cool, is_tight
-from mlcseg_gui.core.optimize.bands import band_bound
 from mlcseg_gui.core.optimize.best_segment import BestSegments
 from mlcseg_gui.core.optimize.chain import Chain
 from mlcseg_gui.core.optimize.dive import admissible, dive, rounded
 from mlcseg_gui.core.optimize.fitting import fitted
+from mlcseg_gui.core.optimize.flows import Flows
 from mlcseg_gui.core.optimize.generation import SLACK, Generation
 from mlcseg_gui.core.optimize.lanes import Lane, capped
 from mlcseg_gui.core.optimize.master import Master
-from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits
+from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, PlanArrays
 from mlcseg_gui.core.optimize.thinning import squeezed
+from mlcseg_gui.core.optimize.tracing import gather, traced, tracing_us
 
 # Bixels that want something, each of which is a row of the program.
 MOST_BIXELS = 2000  # the simplex holds a square matrix of this side
-QUICK_BIXELS, BAND_BIXELS = 450, 150  # above the first, bands of the second give a bound much sooner
+QUICK_BIXELS = 450  # above this the simplex is slow, and the flows get their turn first
 
 MOST_NODES = 400_000  # of an automaton
 _MOST_STEPS = 20_000_000  # of one search for the best segment, which cannot be interrupted
 _NARROW = 30  # columns, up to which the automaton for g2 = 2 is cheap enough to start with
 _SEED_PLANS, _SEED_HEAT = 60, 0.45
+_NEAR = 1.01  # times the bound, from where the exact program has more to gain than tracing
+_PATIENCE = 6  # tracings in a row that gain nothing
 _SHORT_DIVE_US = 300_000
 
 
 def prove(lane: Lane) -> Iterator[float]:
-    """Raise the bound with ever more exact automata, and then dive for as long as the budget suits that."""
+    """Bound by the flows, then by ever more exact automata, and dive for as long as the budget suits that."""
     (rows, columns), g2, bixels = lane.target.shape, lane.limits.g2, int((lane.target > 0).sum())
     # The bound is to hold for any number, weight and area of segments.
     limits = lane.limits._replace(max_segments=UNLIMITED, min_weight=1, min_area=1)
-    generation = None
+    flows, generation = Flows(lane.target, limits), None
+    for cost in flows.solve():
+        lane.standing = lane.standing.with_bound(flows.bound, "columns")
+        yield cost
+    prices = flows.prices()
+    if bixels > QUICK_BIXELS:
+        yield from _retrace(lane, flows)
+    if bixels > MOST_BIXELS:
+        return
     for memory in range(min(g2 - 1, columns <= _NARROW), g2):
         built = yield from automaton.build(columns, limits, memory, MOST_NODES)
-        if built is None:
-            break
-        if bixels > QUICK_BIXELS and not generation:
-            yield from _by_bands(lane, limits, built, max(3, rows * BAND_BIXELS // bixels))
-        if not _fits(lane.target, built):
+        if built is None or rows * built.steps > _MOST_STEPS:
             break
         master = generation.master if generation else (yield from _seeded_master(lane, limits))
         master.ban(~admissible(master.pool, limits))
         master.add(lane.standing.plan.edges)
-        generation = Generation(master, BestSegments(built, (rows, columns)), limits)
+        generation = Generation(master, BestSegments(built, (rows, columns)), limits, prices=prices)
         for cost in generation.run(lambda low, high: lane.standing.bound >= high - SLACK):
             lane.standing = lane.standing.with_bound(generation.bound, "columns")
             yield cost
@@ -62,18 +68,24 @@ def prove(lane: Lane) -> Iterator[float]:
             yield from _dive(lane, generation)
 
 
-def _fits(target: Matrix, built: automaton.Automaton) -> bool:
-    return bool((target > 0).sum() <= MOST_BIXELS and len(target) * built.steps <= _MOST_STEPS)
+def _retrace(lane: Lane, flows: Flows) -> Iterator[float]:
+    """Keep a part of the best plan and trace the rest from the flows, while that narrows a wide gap."""
 
+    def promising() -> bool:
+        best = lane.standing.plan
+        affordable = tracing_us(flows, best.score[2]) < 2 * lane.work_left
+        return affordable and best.error > _NEAR * lane.standing.bound and not is_tight(lane, best)
 
-def _by_bands(lane: Lane, limits: Limits, built: automaton.Automaton, height: int) -> Iterator[float]:
-    """Bound the field by bands of `height` rows, and then of twice as many."""
-    for rows in (height, 2 * height):
-        bands = [lane.target[top : top + rows] for top in range(0, len(lane.target), rows)]
-        if 2 * rows > len(lane.target) or not all(_fits(band, built) for band in bands):
-            return
-        bound = yield from band_bound(lane.standing.plan, limits, built, rows, lane.random)
-        lane.standing = lane.standing.with_bound(bound, "columns")
+    if lane.limits.min_weight > 1 or not promising():
+        return
+    yield from gather(flows)
+    x, y, failures, share = flows.program.x, flows.program.y, 0, 0.0
+    while failures < _PATIENCE and promising():
+        best, flows.program.x, flows.program.y = lane.standing.plan, x.copy(), y.copy()
+        kept = PlanArrays.of(best.goal, best.edges, lane.random.binomial(best.weights, share))
+        plan = fitted((yield from traced(flows, kept, best.error, lane.random)), lane.limits)
+        plan = yield from cool(lane, plan, 2 * FIRST_WORK * lane.target.size, WARM)
+        failures, share = 0 if plan.error < best.error else failures + 1, lane.random.uniform(0.3, 0.8)
 
 
 def _seeded_master(lane: Lane, limits: Limits) -> Generator[float, None, Master]:

@@ -7,14 +7,12 @@ from hypothesis import strategies as st
 
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.optimize import automaton, master
-from mlcseg_gui.core.optimize.bands import band_bound
 from mlcseg_gui.core.optimize.best_segment import ONE, BestSegments
 from mlcseg_gui.core.optimize.dive import dive
 from mlcseg_gui.core.optimize.generation import Generation, proved_bound
 from mlcseg_gui.core.optimize.lanes import finish
 from mlcseg_gui.core.optimize.problem import UNLIMITED, Limits, segments_of
 from mlcseg_gui.core.options import Budget
-from mlcseg_gui.core.row_bound import row_bound
 from mlcseg_gui.core.synthetic import breast_like
 from mlcseg_gui.core.validator import is_legal
 from tests.core.optimize.enumeration import least_change, legal_segments
@@ -59,18 +57,6 @@ def test_any_prices_at_all_give_a_valid_bound(problem, max_time):
         assert proved_bound(field.matrix, limits, prices, generation.pricing.best(prices)[0]) <= round(
             optimum
         )
-
-
-@settings(max_examples=60)
-@given(problems(rows=8, columns=6), TIMES, st.integers(1, 4))
-def test_bands_never_prove_more_than_a_plan_reaches_nor_less_than_the_rows(problem, max_time, height):
-    field, constraints = problem
-    whole, limits = generation_for(field.matrix, constraints, max_time)
-    finish(whole.run(lambda low, high: False))
-    plan = finish(dive(whole, limits, whole.bound, random := np.random.default_rng(0)))
-    built = finish(automaton.build(field.shape[1], limits, limits.g2 - 1, UNLIMITED))
-    bound = finish(band_bound(plan, limits, built, height, random))
-    assert row_bound(field, constraints) <= bound <= plan.total_change
 
 
 def test_the_simplex_agrees_with_scip_across_many_inversions(monkeypatch):

@@ -15,7 +15,7 @@ from mlcseg_gui.core.monitor import SILENT, Monitor
 from mlcseg_gui.core.optimize import lanes, pipeline, proving
 from mlcseg_gui.core.optimize.curve import segment_curve
 from mlcseg_gui.core.optimize.goal import Goal
-from mlcseg_gui.core.optimize.pipeline import continue_from, improve
+from mlcseg_gui.core.optimize.pipeline import improve
 from mlcseg_gui.core.optimize.problem import PlanArrays
 from mlcseg_gui.core.optimize.record import MOST_EVENTS, Record
 from mlcseg_gui.core.optimize.search import default_work
@@ -153,17 +153,13 @@ def test_a_time_limit_is_used_up_unless_the_plan_is_proved_optimal():
     assert time.monotonic() - started >= 1
 
 
-def test_a_field_too_large_for_the_columns_keeps_the_row_bound(monkeypatch):
-    monkeypatch.setattr(proving, "MOST_NODES", 10)
-    result = optimize()
-    assert (result.lower_bound, result.bound_kind) == (solve(NOISE, LIMITS, Options()).lower_bound, "rows")
-
-
-def test_a_field_too_large_for_one_program_is_bounded_by_bands(monkeypatch):
+@pytest.mark.parametrize("limit", ["MOST_NODES", "MOST_BIXELS"])
+def test_a_field_too_large_for_the_columns_is_bounded_by_the_flows(monkeypatch, limit):
     best = optimize().total_change
-    for name, bixels in {"MOST_BIXELS": 40, "QUICK_BIXELS": 20, "BAND_BIXELS": 20}.items():
-        monkeypatch.setattr(proving, name, bixels)
+    monkeypatch.setattr(proving, limit, 10)
+    monkeypatch.setattr(proving, "QUICK_BIXELS", 10)
     result = optimize()
+    assert_sound(result, Budget())
     assert solve(NOISE, LIMITS, Options()).lower_bound < result.lower_bound <= best
 
 
@@ -208,13 +204,14 @@ def test_an_illegal_plan_is_never_reported():
         )
 
 
-def edited(segments):
-    return Result(NOISE, LIMITS, EDITED, (Step.of_plan(EDIT_STEP, NOISE, segments),))
+def continued(segments, **options):
+    edited = Result(NOISE, LIMITS, EDITED, (Step.of_plan(EDIT_STEP, NOISE, segments),))
+    return improve(solve(NOISE, LIMITS, Options()), Options(**options), starts=[edited])
 
 
 def test_continuing_is_never_worse_than_the_given_plan():
     good = optimize()
-    result = continue_from(edited(good.segments), Options(time_limit=1e-9))
+    result = continued(good.segments, time_limit=1e-9)
     assert_sound(result, Budget())
     assert score(result) <= score(good) < score(optimize(time_limit=1e-9))
 
@@ -225,7 +222,7 @@ def test_continuing_from_an_illegal_plan_gives_a_legal_one_within_the_budget():
         Segment(0, ()),
         Segment(0, ((0, 8),) * 8, 900),
     ]
-    assert_sound(continue_from(edited(illegal), Options(budget=THREE)), THREE)
+    assert_sound(continued(illegal, budget=THREE), THREE)
 
 
 def test_improving_takes_the_papers_plan_as_given(monkeypatch):
