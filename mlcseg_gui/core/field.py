@@ -36,8 +36,8 @@ class Field:
     `scale` is the source's units in one level, and `rounding_error` is the sum of what rounding to levels
     changed, in levels. `notes` tell the user what was assumed on the way. `checksum` is the SHA-256 of the
     source file, where there was one. `assumed` names those of "leaf_mm" and "bixel_mm" that neither the file
-    nor the user stated, which are the machine's to give. With `grid_assumed`, the field's size is known, but not
-    that of the bixels onto which it was averaged. `energy` is a plan's, as in "6 MV".
+    nor the user stated, which are the machine's to give. With `grid_assumed`, the field's size is known,
+    but not that of the bixels onto which it was averaged. `energy` is a plan's, as in "6 MV".
     """
 
     matrix: Matrix

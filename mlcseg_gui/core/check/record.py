@@ -34,9 +34,18 @@ class UnreadBeam:
     legal = False
 
     def to_dict(self) -> dict[str, Any]:
-        verdict = {"legal": False, "verdict": "not judged", "not_judged": self.problem}
-        empty = {"mu": None, "illegal_share": None, "notes": [], "measures": {}, "apertures": []}
-        return {**_HEAD, "beam": self.number, **verdict, **empty}
+        return {
+            **_HEAD,
+            "beam": self.number,
+            "mu": None,
+            "legal": False,
+            "not_judged": self.problem,
+            "notes": [],
+            "illegal_share": None,
+            "verdict": "not judged",
+            "measures": {},
+            "apertures": [],
+        }
 
 
 def audit_record(audit: Evaluation) -> dict[str, Any]:
