@@ -25,7 +25,7 @@ from mlcseg_gui.core.sizes.question import Question, at_size, conditions
 from mlcseg_gui.core.study import PackedResult
 
 # Each round's share of the optimiser's default work, for the middle size. The last also proves the bound.
-EFFORTS = (0.02, 0.06, 0.3)
+EFFORTS = (0.02, 0.05, 0.21)
 ROUNDS = len(EFFORTS)
 TILT = 0.6  # small sizes leave the search more to choose from: they get this much more, and large ones less
 GAINS = ("weakest_output", "shallowest_r90_mm", "leaf_sensitivity")
