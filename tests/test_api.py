@@ -86,3 +86,12 @@ def test_a_beam_without_leaves_gets_the_machines(tmp_path):
     field = read_field(path, machine="paper")
     assert (field.y_edges_mm, field.grid_assumed) == ((21, 14, 7, 0, -7, -14, -21), False)
     assert audit(path, machine="paper")[0].to_dict()["y_edges_mm"] == list(field.y_edges_mm)
+
+
+def test_the_solvers_programs_are_freed_before_python_takes_its_modules_apart():
+    code = (
+        "import atexit; atexit.register(lambda: print(separation._program.cache_info().currsize));"
+        "import mlcseg_gui as m; from mlcseg_gui.core.paper import separation; m.segment([[0, 1, 0]], g1=2)"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert (run.stdout, run.stderr) == ("0\n", "")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from threading import Lock
@@ -91,3 +92,4 @@ class _Program:
 
 
 _program = lru_cache(maxsize=16)(_Program)
+atexit.register(forget)  # an LP that outlives pyscipopt's globals fails to free itself, and prints errors
