@@ -31,6 +31,15 @@ def test_one_of_several_beams_must_be_named(mlcseg, tmp_path):
     assert "Output, each size left out" in run.out and "9MeV" not in run.out
 
 
+def scaled(column, factor):
+    def change(lines):
+        table = np.loadtxt(lines[1:], delimiter=",")
+        table[:, column] *= factor
+        return [lines[0], *(",".join(map(str, row)) for row in table)]
+
+    return change
+
+
 def last_cell(value, line=1):
     def change(lines):
         lines[line] = f"{lines[line].rpartition(',')[0]},{value}"
@@ -47,6 +56,9 @@ def last_cell(value, line=1):
         ("depth_dose", lambda lines: lines[:5], "too few measurements in depth"),
         ("depth_dose", lambda lines: lines[:14], "end above 20 %"),
         ("output", last_cell(0.5, 3), "contradict each other: the 30 mm square has an output of"),
+        ("depth_dose", scaled(4, 0), "depth curve is 0 throughout"),
+        ("depth_dose", scaled(3, 0.1), "depths in mm, not cm"),
+        ("output", scaled(3, 0.1), "lengths in mm, not cm"),
         ("output", last_cell(1.3), "contradict each other"),
         ("ranges", last_cell(10), "R90 is as deep as its R50"),
         ("ranges", lambda lines: [lines[0], "9,1000,40,70,90"], "no pencil beam fits them all"),

@@ -39,6 +39,14 @@ class Agreement(NamedTuple):
 def fit(measurements: Measurements, name: str, credit: str = "") -> BeamModel:
     """Return the model with its measured points. Raises InputError if no model comes near them."""
     measurements.check()
+    if (
+        measurements.radiation == ELECTRONS
+        and (range_mm := _range_mm(measurements)) < 2 * measurements.energy
+    ):
+        raise InputError(
+            f"The measurements contradict each other: electrons of {measurements.energy:g} MeV reach about "
+            f"{5 * measurements.energy:g} mm, and these only {range_mm:g} mm. Give depths in mm, not cm."
+        )
     used = usable(measurements)
     used.check()
     model = _solve(used, _first_guess(used, name))

@@ -17,6 +17,7 @@ from mlcseg_gui.core.errors import InputError
 Table = Mapping[str, Floats]
 
 LEAST_SIDES, LEAST_CURVE_POINTS = 3, 8
+LEAST_REFERENCE_MM = 25.0  # no one takes so small a square for the reference, so its side is in cm
 CONTRADICTION = 0.1  # two machines of one type differ by up to 0.04 in output
 
 
@@ -125,6 +126,13 @@ class Measurements:
             raise InputError(
                 f"There are too few measurements in depth: a fit needs a curve of {LEAST_CURVE_POINTS} "
                 "depths or more. Add it to depth_dose.csv, or to tpr.csv for photons."
+            )
+        for table, values in self.curves:
+            for side in set(table["side_mm"].tolist()) - set(table["side_mm"][values > 0].tolist()):
+                raise InputError(f"The {side:g} mm square's depth curve is 0 throughout. Check its values.")
+        if (reference := outputs["reference_side_mm"].max()) <= LEAST_REFERENCE_MM:
+            raise InputError(
+                f"The reference square is only {reference:g} mm wide. Give lengths in mm, not cm."
             )
         if self.radiation == ELECTRONS and all(v.min() > 0.2 * v.max() for _, v in self.curves):
             raise InputError(
