@@ -47,7 +47,7 @@ def field_facts(field: Field, machine: Machine) -> str:
         for sizes in (field.row_heights_mm, field.column_widths_mm)
     )
     rows, columns = field.shape
-    assumed = " (assumed)" * any(getattr(machine, name) is None for name in field.assumed)
+    assumed = " (assumed)" * (field.grid_assumed or any(getattr(machine, n) is None for n in field.assumed))
     levels = count(int(field.matrix.max()), "level")
     return f"{rows} × {columns} bixels of {heights} × {widths} mm{assumed}\n{levels}"
 

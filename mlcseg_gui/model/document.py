@@ -80,13 +80,17 @@ class Document(QObject):
             machine = with_constraints(state.machine, state.field, constraints)
             self.change("change of limits", state.with_problem(state.field, machine))
 
-    def set_machine(self, machine: Machine) -> None:
-        """Put a machine in force. A field of averaged pixels is made again for its leaves."""
-        state, field = self.state, self.state.opened_field
+    def field_for(self, machine: Machine) -> Field:
+        """Return the opened field under another machine. One of averaged pixels is made for its leaves."""
+        state = self.state
         resized = (machine.leaf_mm, machine.bixel_mm) != (state.machine.leaf_mm, state.machine.bixel_mm)
         if resized and (origin := state.origin) and origin.entry.is_plane and not state.painted:
-            field = origin.source.field(origin.entry, origin.sampling, machine)
-        self.change("change of machine", replace(state.with_problem(field, machine), own_machine=None))
+            return origin.source.field(origin.entry, origin.sampling, machine)
+        return state.opened_field
+
+    def set_machine(self, machine: Machine) -> None:
+        state = self.state.with_problem(self.field_for(machine), machine)
+        self.change("change of machine", replace(state, own_machine=None))
 
     def set_tolerances(self, tolerances: Tolerances) -> None:
         machine = self.state.machine.with_values(tolerances=tolerances)

@@ -201,17 +201,23 @@ class MachineDialog(QDialog):
 
     def _show(self) -> None:
         state, machine = self._document.state, self._typed()
-        resolved = resolve(state.opened_field, machine)
+        try:
+            field, problem = self._document.field_for(machine), ""
+        except InputError as error:
+            field, problem = state.opened_field, str(error)
+        resolved = resolve(field, machine)
         self.kinds["right_reach_mm"].setEnabled(self.uneven.isChecked())
         for name, kinds in self.kinds.items():
             self.lengths[name].setEnabled(kinds.isEnabled() and kinds.currentData() == 0)
         self.delete.setEnabled(self.profile.currentIndex() > len(BUILT_IN))
         self.save.setEnabled(bool(self.name.text().strip()))
-        for name, text in _on_field(resolved).items():
+        for name, text in _on_field(
+            resolved, state.origin is not None and state.origin.entry.is_plane
+        ).items():
             self.bixels[name].setText(text)
         phantom = phantom_for(resolved.field, machine)
         self.beam_words.setText(phantom.model.description if phantom else "no dose is computed")
-        added = resolved.field.shape[1] - state.opened_field.shape[1]
+        added = resolved.field.shape[1] - field.shape[1]
         notes = (
             f"The field has {field_facts(resolved.field, machine).splitlines()[0]}. Sizes round up.",
             leaf_remark(machine, resolved.field),
@@ -225,7 +231,7 @@ class MachineDialog(QDialog):
             "This profile brings its own tolerances." * (machine.tolerances != state.machine.tolerances),
         )
         self.notes.setText("\n".join(filter(None, notes)))
-        say(self.problem, resolved.shortfall, "danger")
+        say(self.problem, problem or resolved.shortfall, "danger")
 
     def _apply(self) -> None:
         def apply() -> None:
@@ -260,10 +266,11 @@ class MachineDialog(QDialog):
         return QMessageBox.question(self, title, question) == QMessageBox.StandardButton.Yes
 
 
-def _on_field(resolved: Resolved) -> dict[str, str]:
+def _on_field(resolved: Resolved, averaged: bool) -> dict[str, str]:
     field, texts = resolved.field, {}
     for name, sizes in zip(BIXEL_SIZES, (field.row_heights_mm, field.column_widths_mm), strict=True):
-        texts[name] = f"{millimetres(sizes.min(), 2)} mm" + ", its own" * (name not in field.assumed)
+        own = not averaged and name not in field.assumed
+        texts[name] = f"{millimetres(sizes.min(), 2)} mm" + ", its own" * own
     for parameter, name in LIMITS.items():
         value = getattr(resolved.constraints, parameter)
         length = in_mm(parameter, value, field)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QToolButton
@@ -7,8 +8,12 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import BUILT_IN, Machine
 from mlcseg_gui.files.machines import load_machines, machines_path
+from mlcseg_gui.files.source import Sampling
 from mlcseg_gui.gui.check.machine_dialog import MachineDialog
+from mlcseg_gui.gui.sidebar.beam_box import BeamBox
+from mlcseg_gui.model.launch import Launch
 from tests.gui.driver import choose, click, load, pick, settle, type_into
+from tests.plans import encoded, leafless, plan
 
 NAME = "Machine and limits in mm"
 
@@ -120,3 +125,28 @@ def test_the_dialog_opens_on_the_limits_in_force_and_the_leaf_width_reaches_an_o
     load(window, "one-two-one")
     assert "The field is 15 mm wide, and the minimum width is 21 mm." in sidebar.constraints.remark.text()
     assert document.result.field.shape == (1, 3)
+
+
+@pytest.mark.parametrize("source", ["plane", "jaws"])
+def test_what_was_averaged_onto_assumed_bixels_follows_the_machines_leaves(window, tmp_path, source):
+    plane = "Resolution: 1 mm\n" + ("1," * 39 + "1\n") * 40
+    jaws = encoded(plan(leafless(X=(-20, 20), Y=(-20, 20))))
+    (path := tmp_path / "field").write_bytes(plane.encode() if source == "plane" else jaws)
+    window.storage.open(Launch(str(path), sampling=Sampling(levels=10)))
+    settle(window)
+    assert "(assumed)" in window.sidebar.field.facts.text()
+    dialog = ask(window)
+    type_into(dialog.lengths["leaf_mm"], 0.1)
+    assert "limit is 256" in dialog.problem.text()
+    for name in ("leaf_mm", "bixel_mm"):
+        type_into(dialog.lengths[name], 5)
+    assert dialog.bixels["leaf_mm"].text() == "5 mm" and "its own" not in dialog.notes.text()
+    click(dialog.ok)
+    assert window.sidebar.field.facts.text().startswith("8 × 8 bixels of 5 × 5 mm,")
+
+
+def test_a_depth_beyond_the_next_beams_range_gives_way_and_says_so(window):
+    load(window, "breast")
+    window.document.set_beam(None, 200)  # as it was chosen for a photon plan
+    remark = next(box for box in window.findChildren(BeamBox)).remark.words.text()
+    assert "200 mm is beyond the range" in remark and "29 mm is used" in remark
