@@ -77,7 +77,8 @@ class Walk(Generic[Outcome]):
         if len(usable) > 1 and kind in ("sheet", "array"):  # all beams and results are taken
             keys = ", ".join(entry.key for entry in usable)
             raise InputError(f"The file holds several fields: {keys}. Choose one with --{kind}.")
-        title = file if source.plan is None else plan_title(self._file_count, source.plan.checksum)
+        title = f"File {self._file_count} ({source.alias})" if source.alias else file
+        title = title if source.plan is None else plan_title(self._file_count, source.plan.checksum)
         for entry in entries:
             part = f"{kind} {entry.key}" if len(source.entries) > 1 else ""
             subject = f"{title}, {part}" if part else title

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import stat
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from mlcseg_gui.core.errors import InputError
@@ -16,10 +18,14 @@ from mlcseg_gui.files.limits import check_bytes, with_file
 from mlcseg_gui.files.machines import find_machine
 from mlcseg_gui.files.samples import sample_names, sample_path
 from mlcseg_gui.files.source import Entry, FileStamp, Sampling, Source
+from mlcseg_gui.files.text.decoding import HEAD_BYTES
 
 FILE_PATTERNS = tuple(f"*{extension}" for known in FORMATS for extension in known.extensions)
 
 _MAX_LISTED = 20
+_IDENTITY = re.compile(
+    r'(?i)(?:Patient[ _]?(?:ID\d?|Name)|Last ?Name|MRN)[ \t,;:="]++(?:\d~)?([^\s,;"^]{3,})'
+)
 
 
 def read_field(
@@ -120,7 +126,17 @@ def _content(file: Path) -> bytes:
 
 def _source(data: bytes, name: str) -> Source:
     known = next(known for known in FORMATS if known.matches(data))
-    return known.read(data, FileStamp(name, hashlib.sha256(data).hexdigest()))
+    checksum = hashlib.sha256(data).hexdigest()
+    if _names_patient(name, data):
+        name = f"field {checksum[:8]}"
+        return replace(known.read(data, FileStamp(name, checksum)), alias=name)
+    return known.read(data, FileStamp(name, checksum))
+
+
+def _names_patient(name: str, data: bytes) -> bool:
+    """Planning systems put the header's patient in the file's name too, which would reach every export."""
+    head = data[:HEAD_BYTES].replace(b"\0", b"").decode(errors="replace")
+    return any(identity.casefold() in name.casefold() for identity in _IDENTITY.findall(head))
 
 
 def _listed(entries: Sequence[Entry]) -> str:

@@ -102,12 +102,14 @@ class Source:
 
     `plan` is the parsed RT Plan (`files.dicom`), which audits and plan exports need. `minor` holds the
     scalars, vectors and hidden sheets beside a real matrix: they are not offered, but can be named.
+    `alias` stands for a file whose own name may identify a patient.
     """
 
     kind: Literal["text", "workbook", "arrays", "plan", "result", "workspace"]
     entries: tuple[Entry, ...]
     plan: Plan | None = None
     minor: tuple[Entry, ...] = ()
+    alias: str = ""
 
     @property
     def option(self) -> str | None:

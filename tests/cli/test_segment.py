@@ -8,6 +8,7 @@ from mlcseg_gui import read_field, segment
 from mlcseg_gui.cli import batch
 from mlcseg_gui.core.constraints import PAPER_SETTINGS
 from mlcseg_gui.core.methods import solve
+from tests.files import planes
 from tests.reference import DATA, needs_shared
 
 
@@ -132,3 +133,16 @@ def test_ctrl_c_shows_what_is_done_and_writes_no_partial_file(mlcseg, monkeypatc
     run = mlcseg("segment", "wedge", "spurs", "-o", "out.json")
     assert (run.status, run.err, Path("out.json").exists()) == (130, "Stopped.\n", False)
     assert "wedge" in run.out
+
+
+@pytest.mark.parametrize("kind", ["pinnacle", "monaco", "dose"])
+def test_a_patient_in_a_planes_file_name_reaches_no_note_and_no_export(mlcseg, kind):
+    content = {
+        "pinnacle": ("Version:,9.2\nPatient ID:,ID-4711\n\n" + planes.table()).encode(),
+        "monaco": planes.monaco().encode(),
+        "dose": planes.dose(),
+    }[kind]
+    Path("RD.ID-4711.txt").write_bytes(content)
+    run = mlcseg("segment", "RD.ID-4711.txt", "-o", "out.csv")
+    assert run.status == 0 and "File 1 (" in run.err
+    assert "ID-4711" not in run.out + run.err + Path("out.csv").read_text()

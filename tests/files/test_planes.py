@@ -60,7 +60,7 @@ def test_a_plane_keeps_its_size_position_and_orientation(tmp_path, form):
 
 
 def test_a_file_named_after_the_patient_does_not_name_its_field(tmp_path):
-    assert read(tmp_path, monaco(), "ID-4711.Plan.txt").name.startswith("dose plane ")
+    assert read(tmp_path, monaco(), "ID-4711.Plan.txt").name.startswith("field ")
     assert read(tmp_path, monaco(), "square.txt").name == "square"
 
 

@@ -38,7 +38,7 @@ def read(data: bytes, origin: FileStamp) -> Source:
                 is_dose = text(dataset, "Modality").upper() == "RTDOSE"
                 name = f"{'dose plane' if is_dose else 'image'} {origin.checksum[:8]}"
                 plane = _dose(dataset) if is_dose else _image(dataset)
-                return Source("text", (plane.entry(name, replace(origin, name=name)),))
+                return Source("text", (plane.entry(name, replace(origin, name=name)),), alias=name)
         except InputError:
             raise
         except Exception:  # pydicom parses lazily, and fails on broken data in a dozen different ways

@@ -48,7 +48,7 @@ def read_monaco(data: bytes, origin: FileStamp) -> Source:
     values = _values(text, start, rows, columns)
     notes += [CENTRED] * (x is None)
     plane = Plane.at(values, even_edges(columns, dx, x), even_edges(rows, -dy, y), notes)
-    return _source(plane, header, origin)
+    return Source("text", (plane.entry(origin.name, origin),))
 
 
 def read_portal_dose(data: bytes, origin: FileStamp) -> Source:
@@ -66,14 +66,6 @@ def read_portal_dose(data: bytes, origin: FileStamp) -> Source:
     plane = Plane.at(
         _values(text, start, rows, columns), even_edges(columns, dx), even_edges(rows, -dy), notes
     )
-    return _source(plane, header, origin)
-
-
-def _source(plane: Plane, header: str, origin: FileStamp) -> Source:
-    """These programs put the patient's ID in the file's name, which would reach every export."""
-    stated = re.findall(r'(?i)(?:PatientID\d?|LastName)[ \t,;="]++(?:\d~)?([^\s,;"]{3,})', header)
-    if any(identity.casefold() in origin.name.casefold() for identity in stated):
-        origin = replace(origin, name=f"dose plane {origin.checksum[:8]}")
     return Source("text", (plane.entry(origin.name, origin),))
 
 
