@@ -94,6 +94,8 @@ class Resolved(NamedTuple):
             for parameter, name in parameters.items()
             if getattr(self.machine, name) is None
         }
+        if "min_gap_mm" in assumed and (height := self.machine.min_height_mm) is not None:
+            assumed["min_gap_mm"] = min(assumed["min_gap_mm"], height)  # or it would raise the chosen height
         return replace(self.machine, **assumed)
 
     def chosen(self) -> Machine:

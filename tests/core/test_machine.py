@@ -125,3 +125,10 @@ def test_each_override_beats_those_before_it_and_what_is_not_given_gives_way():
 def test_a_bad_profile_is_refused(values):
     with pytest.raises(InputError):
         read_machine({"name": "m", "leaf_mm": 5} | values)
+
+
+def test_an_assumed_gap_is_no_larger_than_the_chosen_height():
+    field = Field.from_values([[1] * 6] * 6, leaf_mm=10, bixel_mm=10)
+    resolved = resolve(field, Machine(), Overrides(min_size_mm=(15, 15)))
+    assert resolved.chosen().min_gap_mm == 15
+    assert resolve(field, resolved.chosen()).constraints == resolved.constraints
