@@ -21,7 +21,7 @@ TIP = (
     "it. With the focus here, the arrows move it and R turns it."
 )
 TURN_DEGREES = 15
-REACHES_PERCENT = (5, 10, 25, 50, 100)  # few, so that the colours of two results can often be compared
+REACH_PERCENT = 50  # of the difference, for every plan, so that a worse one never looks paler
 GRIP_PX = 10
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 
@@ -127,9 +127,8 @@ class Planes(QWidget):
         grid.setRowStretch(1, 1)
 
     def show_scene(self, scene: DoseScene) -> None:
-        theme, largest = appearance.theme, float(np.abs(scene.difference.values).max())
-        reach = next((each for each in REACHES_PERCENT if largest <= each), REACHES_PERCENT[-1])
-        differences, mark = residual_scale(reach, theme), 0.6 * reach
+        theme = appearance.theme
+        differences, mark = residual_scale(REACH_PERCENT, theme), 0.6 * REACH_PERCENT
         self.reference.show_plane(scene.reference, dose_scale(), scene, ON_DOSE)
         self.delivered.show_plane(scene.delivered, dose_scale(), scene, ON_DOSE)
         self.difference.show_plane(scene.difference, differences, scene, theme.text)

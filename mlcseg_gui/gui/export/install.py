@@ -62,7 +62,7 @@ def _export(window: MainWindow, extension: str) -> None:
     elif extension != ".gif" and (dose := shown_dose(window)) and not dose.follower.current:
         document.activity.problem.emit(dose.follower.waiting or "The dose is still being computed.")
     else:
-        order = Order([stage.result], stage.index, screen=_screen(window))  # now, since playback goes on
+        order = Order([stage.result], stage.index, [stage.machine], _screen(window))  # now: playback goes on
         suffix = "" if stage.is_last else f"-step{stage.index + 1}"
         if (path := window.files.ask_where(f"Export: {label}", {extension: label}, suffix)) is not None:
             window.storage.write(path, write_export, order)

@@ -24,7 +24,7 @@ from mlcseg_gui.gui.paint.heatmap import paint_heatmap, stage_maps
 from mlcseg_gui.gui.paint.lesson import CAPTION_LINES, paint_caption
 from mlcseg_gui.gui.paint.rules import paint_rule
 from mlcseg_gui.gui.paint.scenes import stage_aperture
-from mlcseg_gui.gui.paint.text import RIGHT, paint_text
+from mlcseg_gui.gui.paint.text import RIGHT, paint_sentence, paint_text
 from mlcseg_gui.gui.theme import Theme, load_theme
 from mlcseg_gui.gui.wording import bound_sentence
 from mlcseg_gui.model.stage import Stage
@@ -110,9 +110,9 @@ def _paint_close_up(painter: QPainter, body: QRectF, stage: Stage, screen: Scree
     else:
         shown = stage_aperture(stage, screen.segment)
         _paint_figures(painter, left, shown.title, shown.status, theme)
-        paint_text(painter, left.adjusted(0, height - LINE, 0, 0), shown.caption, theme.muted, size=0.9)
+        paint_sentence(painter, left.adjusted(0, height - 1.6 * LINE, 0, 0), shown.caption, theme.muted)
         if shown.scene is not None:
-            frame = paint_aperture(painter, left.adjusted(0, LINE, 0, -LINE), shown.scene, theme)
+            frame = paint_aperture(painter, left.adjusted(0, LINE, 0, -1.6 * LINE), shown.scene, theme)
             if screen.rule:
                 paint_rule(painter, frame, stage.field, stage.result.constraints, screen.rule, theme)
     width, height = (width - MARGIN) / 2, (height - GUTTER) / 2
@@ -152,6 +152,8 @@ def _change(stage: Stage) -> str:
     bounded = stage.is_last and result.legal and result.lower_bound is not None
     share = f", or {percent(change / total)} of the sum" if total else ""
     bound = "The plan aims at dose" if result.objective == DOSE else bound_sentence(result)
+    if result.objective != DOSE and result.budget.max_delivery_time and result.bound_kind != "rows":
+        bound += " in this time"
     return f"Total change {change:,}{share}{f'. {bound}' * bounded}"
 
 

@@ -28,7 +28,7 @@ class Order(NamedTuple):
     @property
     def stage(self) -> Stage:
         (result,) = self.results
-        return Stage(result, self.step)
+        return Stage(result, self.step, next(iter(self.machines), None))
 
 
 @dataclass(frozen=True, slots=True)

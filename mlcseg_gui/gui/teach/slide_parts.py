@@ -90,7 +90,11 @@ class Scoreboard(QWidget):
             if stage.illegal_segments:
                 self.lines.append((f"{count(stage.illegal_segments, 'segment')} not legal", "danger"))
             elif stage.is_last and bound is not None and stage.result.objective != DOSE:
-                self.lines.append(("optimal" if stage.result.optimal else f"lower bound {bound:,}", "text"))
+                proved = "optimal" if stage.result.optimal else f"lower bound {bound:,}"
+                timed = (
+                    stage.result.budget.max_delivery_time is not None and stage.result.bound_kind != "rows"
+                )
+                self.lines.append((proved + " in this time" * timed, "text"))
         limits = stage.result.constraints if stage else state.constraints
         width, height, gap = (in_mm(name, getattr(limits, name), state.field) for name in ("g1", "f", "g2"))
         method = MAKERS[state.method].label

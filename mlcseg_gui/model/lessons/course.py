@@ -73,6 +73,7 @@ class Course(QObject):
     def open(self, lesson: Lesson, index: int = 0) -> None:
         if self._holds_only_exercise() or self._may_leave():
             self.lesson, self.index = lesson, index
+            self._document.activity.notice.emit("")  # the last lesson's, that its limits are gone
             self._pose(lesson.pages[index])
         self.turned.emit()
 

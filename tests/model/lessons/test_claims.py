@@ -90,8 +90,8 @@ def test_what_a_page_points_at_is_there(page):
 
 
 def test_segments_add_up_to_their_maps():
-    assert shown("Segments add up").total_change == shown("One gap in each row").total_change == 0
-    assert (np.diff(shown("One gap in each row").matrix[2] > 0, prepend=False)).sum() > 2  # two hills
+    assert shown("Segments add up").total_change == shown("One opening in each row").total_change == 0
+    assert (np.diff(shown("One opening in each row").matrix[2] > 0, prepend=False)).sum() > 2  # two hills
     assert shown("Build a peak").stage.delivered.tolist() == [[1, 0, 1]]
 
 
