@@ -175,6 +175,8 @@ class Presentation(QWidget):
         if self.dose is not None:  # a page has its own figures, and the plots need the room
             page = self._course.page if self._course else None
             self.dose.allow_panel(page is None or page.focus.charts)
+        if shown is not None:
+            self._selection.choose_event(None)
         self._views.setCurrentIndex(shown is not None)
 
     def _turn(self, by: int) -> None:

@@ -141,7 +141,7 @@ class StepCaption(QWidget):
         self.text = "The steps follow the result." if stage is None else step_text(stage.step.name).purpose
         self.place = ""
         if stage is not None and (number := line_number(self._selection)):
-            self.place = f"{number:,} of {len(stage.event_lines):,}"
+            self.place = f"event {number:,} of {len(stage.event_lines):,}"
         self.setAccessibleDescription(f"{self.text} {self.place}".strip())
         self.update()
 
