@@ -43,7 +43,7 @@ def has_colour(pixels, role):
 def test_a_slide_has_the_maps_the_segments_and_the_name_as_text():
     result = plans.wedge(plans.AWKWARD_NAME + "\x07")
     text = words(result)
-    for expected in (plans.AWKWARD_NAME, "Desired", "Delivered", "Residual", "5 segments", "5:", "optimal"):
+    for expected in (plans.AWKWARD_NAME, "Desired", "Delivered", "Residual", "5 segments", "5:", "Optimal"):
         assert expected in text
     assert Image.open(BytesIO(export(".png", result))).size == (1920, 1080)
 
