@@ -1,5 +1,6 @@
 """The model without a window, with its jobs run in line."""
 
+import gc
 import json
 import random
 from dataclasses import replace
@@ -86,7 +87,11 @@ class Model:
 def model(qapp, monkeypatch):
     monkeypatch.setattr(pipeline, "improve", partial(pipeline.improve, effort=0.004))
     monkeypatch.setattr(jobs, "DRAG_EFFORT", 0.001)
-    return Model()
+    # In line, the optimiser's threads share this process, and must not be the ones to free Qt's objects.
+    gc.disable()
+    yield Model()
+    gc.collect(1)
+    gc.enable()
 
 
 @pytest.fixture
