@@ -197,3 +197,7 @@ def test_the_fewest_segments_that_match_the_papers_dose_are_those_that_the_task_
         for most in (fewest - 1, fewest)
     )
     assert 1.2 * enough < shown("The paper's plan as dose").dose_error < too_few / 1.1
+
+
+def teardown_module():
+    shown.cache_clear()  # left to the end of the interpreter, the pages make it print errors
