@@ -9,8 +9,11 @@ import numpy as np
 
 from mlcseg_gui.core.beam import Beam, Layer, first_row
 from mlcseg_gui.core.delivery import Floats
+from mlcseg_gui.core.dose.phantom import phantom_for
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.leaves import leaf_edges
+from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.dicom.plan import UNNAMED, Plan, Setup
@@ -61,7 +64,9 @@ def _origin(item: Outgoing) -> tuple[Beam | None, Setup]:
     if item.plan and item.beam:
         return item.plan.beams[item.beam], item.plan.setups[item.beam]
     radiation, energy = ASSUMED_RADIATION, ASSUMED_ENERGY
-    if model := item.machine and item.machine.beam_model:
+    machine = item.machine or Machine()
+    aimed_at = phantom_for(item.result.field, machine) if item.result.objective == DOSE else None
+    if model := aimed_at.model if aimed_at else machine.beam_model:
         radiation, energy = model.radiation.upper().removesuffix("S"), model.energy
     return None, Setup(
         {"RadiationType": radiation, "SourceAxisDistance": ASSUMED_SOURCE_MM},
