@@ -1,4 +1,14 @@
-"""The file of beam models, as `mlcseg fit-beam` writes it. docs/dose.md describes it."""
+"""The file of beam models, as `mlcseg fit-beam` writes it.
+
+Beside `format`, `version` and the `program` that wrote it, it has a list of `models`. Each has:
+
+    name, credit               a line of text each
+    radiation, energy, ssd_mm  electrons or photons, in MeV or MV, and the distance to the surface
+    depth_mm, range_mm         the default depth, and the greatest at which dose is compared
+    sides_mm                   the smallest and the largest square that was measured
+    parameters                 those of the radiation's formulas in core/dose/forms.py, by name
+    outputs, r90s_mm           measured points as [side, value]; outputs at depth_mm against the 100 mm square
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,30 @@
-"""The workspace file: all that the window holds, as one JSON document. docs/formats.md describes it.
+"""The workspace file: all that the window holds, as one JSON document.
 
 Fields and segments recur from result to result and from step to step, so each is listed once and then
-named by its index.
+named by its index. Rows, columns and indices count from 0.
+
+    format, version  "mlcseg-workspace" and 2
+    program          the release that wrote it
+    fields           the current one first. Each has a result file's keys for a field, and scale,
+                     rounding_error, notes, checksum (the source file's SHA-256), from_plan, a plan's energy,
+                     assumed (which of leaf_mm and bixel_mm the file did not state) and grid_assumed (a plane,
+                     or a beam without leaves, was averaged onto bixels of an assumed size)
+    machine          as in a profile
+    constraints      the current ones, which must be those of the machine
+    options          method, budget, objective, seed and time_limit
+    result, pins     the result shown, or null; the pinned results
+    plan, beam       the RT Plan that the field came from, and the number of its beam as a text; or null
+    subject, label   what Check judges, "plan" or "result", and the user's label for the report
+    view             the window's own state
+
+A result has field, constraints, method, budget, objective, lower_bound, bound_kind, segments and steps.
+A segment is [weight, top row, [first, last], …]. A step has a name, a total_change, either segments or an
+approximation of the matrix, and events, each [kind, change, segments before, segments after, row].
+
+A plan has the file's checksum and all its beams. A beam has its number, the cumulative mu, the leaves
+(layers) and jaws at each control point, and its setup: treatment machine, energy, angles, isocentre and
+patient position. It also keeps any applicator and block outlines, its fluence mode and the fractions.
+A skipped beam has only number and problem.
 """
 
 from __future__ import annotations

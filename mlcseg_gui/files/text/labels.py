@@ -1,4 +1,17 @@
-"""Telling a header row and a label column from intensities, where they are numbers too."""
+"""Telling a header row and a label column from intensities, where they are numbers too.
+
+A first row and column are labels if
+- under an empty corner both count from 0 or 1, as pandas writes them, or both are positions: ordered and
+  partly negative, or at one even step;
+- they are ordered, under a heading such as row, leaf or y;
+- one counts, with no corner cell (pandas with index=False), and all other numbers have decimals.
+
+The file is refused if
+- they count or are ordered under an empty corner, and none of that holds;
+- one counts over six cells or more, with no corner cell, and the next does not slope as in a wedge.
+
+Any other that counts holds intensities, with a note from four cells on.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The beam models that come with the program. `mlcseg fit-beam` writes their files: see docs/dose.md."""
+"""The beam models that come with the program.
+
+This writes electrons.json from the public measurements, and photons.json likewise, each with its `--credit`:
+
+    mlcseg fit-beam ../shared/data/beams/electrons --name "" --no-points -o electrons.json
+"""
 
 from __future__ import annotations
 
