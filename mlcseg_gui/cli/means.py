@@ -10,7 +10,7 @@ from typing import NamedTuple
 import click
 
 from mlcseg_gui.cli.batch import BatchLine, Solved
-from mlcseg_gui.cli.table import cell, compact, print_table
+from mlcseg_gui.cli.table import cell, compact, heading, print_table
 from mlcseg_gui.cli.terminal import printable
 from mlcseg_gui.core.check.evaluation import dose_check
 from mlcseg_gui.core.check.measures import MEASURES
@@ -104,7 +104,7 @@ def _print_steps(groups: Sequence[Group]) -> None:
 
 
 def _means(mean: Outline) -> dict[str, str]:
-    return {MEASURES[key].heading: cell(mean, key) for key in MEANS}
+    return {heading(key): cell(mean, key) for key in MEANS}
 
 
 def _extreme(outline: Outline) -> str:

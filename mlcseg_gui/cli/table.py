@@ -112,6 +112,11 @@ def compact(text: str) -> str:
     return text.replace(",", "").replace(" ", "").replace(NO_VALUE, "-")
 
 
+def heading(key: str) -> str:
+    """Scripts may read these tables, so a heading that was released stays."""
+    return "Of sum" if key == "relative_change" else MEASURES[key].heading
+
+
 def cell(outline: Outline, key: str) -> str:
     return compact(outline.text(key))
 
@@ -126,10 +131,7 @@ def _cells(result: Result) -> dict[str, str]:
         "b_r": str(result.constraints.b_r),
         "Segments": cell(outline, "segments"),
         "Illegal": str(result.illegal_segments),
-        **{
-            MEASURES[key].heading: cell(outline, key)
-            for key in ("delivery_time", "total_change", "relative_change")
-        },
+        **{heading(key): cell(outline, key) for key in ("delivery_time", "total_change", "relative_change")},
         "Bound": "optimal" if result.optimal else cell(outline, "lower_bound"),
     }
 

@@ -6,16 +6,19 @@ import json
 from dataclasses import dataclass
 from functools import cache
 
+from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import DOSE
+from mlcseg_gui.core.resolve import in_mm
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.study import Outline
 from mlcseg_gui.core.words import count, millimetres
 from mlcseg_gui.files.bundled import bundled
 
 DISCLAIMER = "For research and teaching. Not a medical device."
+SIZES = "g1", "f", "g2"  # width, height and gap
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,18 @@ def field_notes(field: Field) -> str:
     return " ".join([*field.notes, *[rounding] * (field.rounding_error >= 0.05)])
 
 
+def sizes_text(width_mm: float, height_mm: float, gap_mm: float) -> str:
+    return f"{millimetres(width_mm)} × {millimetres(height_mm)} mm, gap {millimetres(gap_mm)} mm"
+
+
+def setting_text(constraints: Constraints, field: Field, *, gap: bool = True) -> str:
+    """Say what a setting comes to on this field, as in "28 × 28 mm, gap 14 mm (442)"."""
+    sizes = sizes_text(*(in_mm(name, getattr(constraints, name), field) for name in SIZES))
+    return f"{sizes if gap else sizes.partition(', gap')[0]} ({constraints.setting})"
+
+
 def result_name(result: Result) -> str:
-    return f"{MAKERS[result.method].short} at {result.constraints.setting}"
+    return f"{MAKERS[result.method].short}, {setting_text(result.constraints, result.field, gap=False)}"
 
 
 def outline_sentence(outline: Outline) -> str:

@@ -36,7 +36,7 @@ def test_the_command_and_the_library_give_the_same_dose(mlcseg):
     table = mlcseg(
         "segment", "breast", "wedge", "--beam-model", "12MeV", "--depth-mm", 20, "-o", "all.csv"
     ).out
-    assert f"{100 * dose['error']:.1f}%" in table and "Dose in a water phantom: 12MeV at 20 mm." in table
+    assert f"{100 * dose['error']:.1f}%" in table and "Dose in a water phantom: 12 MeV at 20 mm." in table
     assert float(lines("all.csv")[0]["dose_error"]) == pytest.approx(dose["error"])
 
 
@@ -67,7 +67,7 @@ def test_what_is_stored_carries_the_user_s_own_model(mlcseg, stored):
 def test_a_profile_carries_its_model_and_depth(mlcseg):
     save_machine(machine := Machine("Linac", beam_model=OWN, depth_mm=15))
     assert find_machine("Linac") == machine
-    assert "=Linac 9MeV at 15 mm" in mlcseg("segment", "wedge", "--machine", "Linac").out
+    assert "=Linac 9 MeV at 15 mm" in mlcseg("segment", "wedge", "--machine", "Linac").out
 
 
 @pytest.mark.parametrize(
@@ -97,9 +97,10 @@ def test_the_library_names_what_aiming_at_dose_lacks():
 
 def test_the_dose_objective_lowers_the_error_and_is_stored(mlcseg):
     aim = "--method", "optimized", "--objective", "dose", "--time-limit", 0.5
-    run = mlcseg("segment", "breast", *aim, "--json", "-o", "work.mlcseg", "-o", "result.json")
+    run = mlcseg("segment", "breast", *aim, "--json", "-o", "work.mlcseg", "-o", "result.json", "-o", "p.dcm")
+    assert "Assumed: 12 MeV electrons" in run.err  # the RT Plan has the beam that the search aimed at
     record, paper = json.loads(run.out), segment(read_field("breast"), beam_model="12MeV").to_dict()
-    assert "12MeV (assumed)" in run.err and record["dose"]["error"] < paper["dose"]["error"]
+    assert "12 MeV (assumed)" in run.err and record["dose"]["error"] < paper["dose"]["error"]
     for stored in ("work.mlcseg", "result.json"):
         again = json.loads(mlcseg("segment", stored, "--json").out)
         assert (again["objective"], again["dose"]["error"]) == ("dose", record["dose"]["error"])

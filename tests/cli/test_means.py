@@ -33,7 +33,7 @@ def test_each_setting_has_its_means_steps_and_extremes_over_the_fields_it_fits(m
     assert [line["name"] for line in written] == [*"aabbcc", "d.csv"]
     assert [line["total_change"] for line in written] == ["0", "1", "0", "2", "0", "", ""]
     assert "only 2 columns" in written[5]["error"]
-    assert "'x'" in written[6]["error"]
+    assert "Row 2, column 2" in written[6]["error"]
 
 
 def test_one_setting_has_average_best_and_worst_side_by_side(mlcseg, folder):

@@ -173,7 +173,8 @@ MEASURES = _table(
     ),
     Measure(
         "relative_change", "Relative total change", "The total change divided by the field's sum",
-        _of_result(lambda r: r.relative_change), "%", 1, "Of sum", Tolerance("max_change_percent", 10, 1000),
+        _of_result(lambda r: r.relative_change), "%", 1, "Relative change",
+        Tolerance("max_change_percent", 10, 1000),
     ),
     Measure(
         "dose_error", "Dose error",

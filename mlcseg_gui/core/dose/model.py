@@ -9,6 +9,7 @@ The unit of dose is the highest on the axis of a 100 mm square at weight 1.
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,6 +69,13 @@ class BeamModel:
     @property
     def has_r90(self) -> bool:
         return self.radiation == ELECTRONS
+
+    @property
+    def title(self) -> str:
+        """The name as it is read rather than typed: "12 MeV, SSD 1100" for 12MeV-ssd1100."""
+        if not (typed := re.fullmatch(r"(.*\d)(MeV|MV)(?:-ssd(\d+))?", self.name)):
+            return self.name
+        return f"{typed[1]} {typed[2]}" + (f", SSD {typed[3]}" if typed[3] else "")
 
     @property
     def description(self) -> str:

@@ -42,7 +42,7 @@ class Phantom:
 
     @property
     def title(self) -> str:
-        return f"{self.model.name}{' (assumed)' * bool(self.assumed)} at {self.depth_mm:g} mm"
+        return f"{self.model.title}{' (assumed)' * bool(self.assumed)} at {self.depth_mm:g} mm"
 
     @property
     def sentence(self) -> str:

@@ -46,7 +46,7 @@ from mlcseg_gui.model.document import Document
 LENGTHS = {
     "leaf_mm": ("Leaf width", "The height of a row, for a file that states none"),
     "bixel_mm": ("Column width", "The step along a leaf's travel, for a file that states none"),
-    "left_reach_mm": ("Reach", "How far a leaf can travel past the central axis"),
+    "left_reach_mm": ("Leaf reach", "Overtravel: how far a leaf can pass the central axis"),
     "right_reach_mm": ("Right bank's own reach", "Give the right leaves another reach than the left ones"),
     "min_width_mm": ("Minimum width", "The least width of an open row, and the least overlap of two"),
     "min_gap_mm": ("Minimum gap", "The least height of a spur or a notch"),
@@ -225,7 +225,7 @@ class MachineDialog(QDialog):
             f"It lies far off the axis, so it gets {count(added, 'zero column')}, where the leaves can meet."
             * bool(added),
             ASSUMED_REACH * (None in (machine.left_reach_mm, machine.right_reach_mm)),
-            "These sizes are those of setting 442, assumed. Apply makes them yours."
+            "These minimum sizes are assumed: the paper's setting 442. Apply makes them yours."
             * (not self._base.has_sizes),
             f"These values differ from the profile {machine.name!r}." * machine.changed,
             "This profile brings its own tolerances." * (machine.tolerances != state.machine.tolerances),

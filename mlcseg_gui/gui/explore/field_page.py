@@ -11,6 +11,7 @@ from mlcseg_gui.gui.explore.curve_chart import CurveChart, best_bound
 from mlcseg_gui.gui.explore.panel import HOW_TO, Page, ResultTable, Title, figure_cell, panel
 from mlcseg_gui.gui.explore.parameter_map import SHORT_NAMES, ParameterMap
 from mlcseg_gui.gui.widgets.controls import column, combo_box, label, row, splitter
+from mlcseg_gui.gui.wording import setting_text
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
 from mlcseg_gui.model.study.one_field import CLASSIC
@@ -62,7 +63,9 @@ class FieldPage(Page):
         self.chart.redraw()
         self.listed = [point.packed.outline for point in self.chart.points]
         self._show_key()
-        remark = f"the optimiser's total change against the number of segments, at {one.constraints.setting}"
+        remark = (
+            f"the optimiser's total change at {setting_text(one.constraints, self._document.state.field)}"
+        )
         if one.curve.pending and not (one.curve.value or self._explorer.stopped):
             remark += "; it is starting, which takes longest the first time"
         elif self._document.result is not None:

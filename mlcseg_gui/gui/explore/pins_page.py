@@ -30,7 +30,7 @@ from mlcseg_gui.model.tables import Cell, Heading
 PIN_COLUMNS = (
     Heading("Pin", left=True, widest="00"),
     Heading("Field", left=True, widest="a field's long name"),
-    Heading("Result", left=True, widest="Optimised at 442"),
+    Heading("Result", left=True, widest="Optimised, 28 × 28 mm (442)"),
     Heading("b_l, b_r"),
     Heading("Total change"),
     Heading("Segments"),

@@ -99,7 +99,7 @@ class QuestionBar(QWidget):
             ("2.5 mm", "5 mm", "7 mm", "10 mm"), self._choose_bixels,
         )  # fmt: skip
         self.reach = self._box(
-            "Reach", "How far the machine's leaves travel past the central axis",
+            "Leaf reach", "Overtravel: how far the machine's leaves can pass the central axis",
             (NONE, "150 mm", "100 mm", "50 mm", OPEN), self._choose_reach,
         )  # fmt: skip
         boxes = {self.tolerance: 11, self.segments: 11, self.sizes: 17, self.bixels: 11, self.reach: 11}

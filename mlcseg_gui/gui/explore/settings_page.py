@@ -13,6 +13,7 @@ from mlcseg_gui.gui.explore.panel import HOW_TO, Page, ResultTable, Title, figur
 from mlcseg_gui.gui.widgets.controls import column, splitter
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.study.explorer import Explorer
+from mlcseg_gui.model.study.many_fields import MACHINE
 from mlcseg_gui.model.tables import Cell, Heading
 
 SEARCH_TIP = "A short search, with no more segments and no more delivery time than the paper's plan has"
@@ -20,10 +21,13 @@ FIGURES = {
     Heading("Paper", "change", "The total change by the paper's method", widest="0,000.0"): "total_change",
     Heading("Optimised", "change", SEARCH_TIP): "total_change",
     Heading(
-        "Paper", "of sum", "The total change divided by the field's sum", widest="00.0 %"
+        "Paper", "relative", "The total change divided by the field's sum", widest="00.0 %"
     ): "relative_change",
     Heading(
-        "Bound", "", "No legal plan is below it. It is the quick one, row by row", widest="000.0"
+        "Bound",
+        "",
+        "Every legal plan has at least this total change. Each row is taken alone",
+        widest="000.0",
     ): "lower_bound",
     Heading("Segments", "", "The paper's", widest="00.0"): "segments",
     Heading(
@@ -172,7 +176,9 @@ class SettingsPage(Page):
                 marked = index
         self.fields.fill(FIELD_COLUMNS, lines, marked)
         failed = sum(line[0].role == "danger" for line in lines)
-        self.fields_title.say(f"{failed:,} without a result" if failed else "", f"Each field at {setting}")
+        self.fields_title.say(
+            f"{failed:,} without a result" if failed else "", f"Each field at {_named(setting)}"
+        )
 
     def _show_details(self, summary: Summary | None) -> None:
         headings, lines, remark = (
@@ -191,7 +197,7 @@ class SettingsPage(Page):
                 unit = ", levels" * (name == "Delivery time")
                 lines.append([Cell(name + unit), *map(Cell, texts[summary.count == 1 :])])
         self.details.fill(headings, lines)
-        self.details_title.say(remark, f"Step by step at {self._explorer.setting}")
+        self.details_title.say(remark, f"Step by step at {_named(self._explorer.setting)}")
 
 
 def _figures(paper: Outline | None, best: Outline | None) -> list[Cell]:
@@ -202,6 +208,10 @@ def _figures(paper: Outline | None, best: Outline | None) -> list[Cell]:
 
 def _in_mm(constraints: Constraints, field: Field) -> tuple[float, ...]:
     return tuple(in_mm(name, getattr(constraints, name), field) for name in ("g1", "f", "g2"))
+
+
+def _named(setting: str) -> str:
+    return "the machine's limits" if setting == MACHINE else f"setting {setting}"
 
 
 def _short(name: str) -> str:

@@ -184,7 +184,7 @@ class SizesPage(Page):
 
 def _headings(sweep: Sweep) -> list[Heading]:
     measure = sweep.question.measure
-    error = "dose error" if sweep.question.options.objective == DOSE else "of sum"
+    error = "dose error" if sweep.question.options.objective == DOSE else "relative"
     figures = (
         (error, measure.tip),
         ("change", "The total change"),

@@ -165,10 +165,12 @@ class ChangePanel(QFrame):
             stage.result.steps[stage.index - 1].total_change if stage.index else 0
         )
         if self._errors.events:
-            say(self.summary, "The dose error after each event:")
+            say(self.summary, "What it did, with the dose error after each line:")
         elif events:
             of_what = " in total change" * self._errors.aimed
-            say(self.summary, f"{count(len(events), 'event')}, in all {signed(effect)}{of_what}:")
+            say(
+                self.summary, f"What it did, {signed(effect)}{of_what or ' in all'}. Click a line to see why:"
+            )
         elif effect or stage.step.name not in PAPER_STEPS or stage.before is None:
             say(self.summary, f"Effect on total change: {signed(effect)}")
         else:

@@ -26,25 +26,33 @@ from mlcseg_gui.gui.widgets.controls import (
     tooltip,
 )
 from mlcseg_gui.gui.widgets.note import Note
+from mlcseg_gui.gui.wording import SIZES, sizes_text
 from mlcseg_gui.model.document import Document
 
 REACH = (
     " For a plain matrix we assume that a leaf crosses three quarters of it, as the paper's leaves cross "
     "three quarters of their collimator. For a plan's beam we assume no limit."
 )
-SIZES = "g1", "f", "g2"
 TEXTS = {
-    "b_l": ("Left leaf reach", "(i) No opening may start to the right of column b_l." + REACH),
-    "b_r": ("Right leaf reach", "(ii) No opening may end to the left of column b_r." + REACH),
+    "b_l": (
+        "Left leaf reach",
+        "Overtravel: how far a left leaf can pass the central axis. No opening may start to the right of "
+        "column b_l." + REACH,
+    ),
+    "b_r": (
+        "Right leaf reach",
+        "Overtravel: how far a right leaf can pass the central axis. No opening may end to the left of "
+        "column b_r." + REACH,
+    ),
     "g1": (
         "Minimum width",
-        "(iii) An open row is at least g1 bixels wide, and overlaps its neighbour by as much.",
+        "An open leaf pair is at least this wide, and overlaps its neighbour by as much. g1 is in bixels.",
     ),
     "g2": (
         "Minimum gap",
-        "(iv) Down a column, open bixels and the covered ones between them come g2 or more at a time.",
+        "No open spur and no covered notch is thinner than this, across the leaves. g2 is in leaf pairs.",
     ),
-    "f": ("Minimum height", "(v) A segment has at least f open rows."),
+    "f": ("Minimum height", "An opening is at least this tall, across the leaves. f is in leaf pairs."),
 }
 
 
@@ -52,7 +60,7 @@ class ConstraintsBox(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        tip = "The least width × height and gap at the paper's twelve settings, whose digits are f, g1, g2."
+        tip = "The paper's twelve settings. The digits in brackets are height, width and gap in bixels."
         self.preset = combo_box("Preset", tip, ((setting, setting) for setting in PAPER_SETTINGS))
         self.preset.setFont(scaled_font(self.font(), 0.92))
         self.preset.activated.connect(self._choose_preset)
@@ -72,11 +80,11 @@ class ConstraintsBox(QWidget):
         state, items = self._document.state, self.preset.model()
         assert isinstance(items, QStandardItemModel)
         in_force = state.resolved.completed()  # as beside the sliders, and maybe less than whole bixels
-        sizes = _sizes(*(getattr(in_force, LIMITS[name]) for name in SIZES))
+        sizes = sizes_text(*(getattr(in_force, LIMITS[name]) for name in SIZES))
         self.preset.setPlaceholderText(sizes)
         for index, setting in enumerate(PAPER_SETTINGS):
             values = parse_setting(setting)
-            own = _sizes(*(in_mm(name, values[name], state.field) for name in SIZES))
+            own = sizes_text(*(in_mm(name, values[name], state.field) for name in SIZES))
             items.item(index).setText(f"{sizes if setting == state.constraints.setting else own} ({setting})")
             items.item(index).setEnabled(
                 values["f"] <= state.field.shape[0] and values["g1"] <= state.field.shape[1]
@@ -84,14 +92,12 @@ class ConstraintsBox(QWidget):
         machine, shortfall = state.machine, state.resolved.shortfall
         self.machine.setText(machine.title)
         reach = not state.field.from_plan and None in (machine.left_reach_mm, machine.right_reach_mm)
-        assumed = " and ".join(["the sizes"] * (not machine.has_sizes) + ["the reach"] * reach)
+        assumed = " and ".join(
+            ["the minimum sizes"] * (not machine.has_sizes) + ["the leaves' reach"] * reach
+        )
         how = " A leaf crosses three quarters of the matrix." * reach
         self.remark.say(shortfall or (assumed and f"Assumed: {assumed}.{how}"), urgent=bool(shortfall))
         self.preset.setCurrentIndex(self.preset.findData(state.constraints.setting))
-
-
-def _sizes(width_mm: float, height_mm: float, gap_mm: float) -> str:
-    return f"{millimetres(width_mm)} × {millimetres(height_mm)} mm, gap {millimetres(gap_mm)} mm"
 
 
 class ParameterSlider(QWidget):

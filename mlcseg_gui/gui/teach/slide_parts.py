@@ -10,14 +10,13 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import DOSE
-from mlcseg_gui.core.resolve import in_mm
 from mlcseg_gui.core.words import count
 from mlcseg_gui.gui.inspect.maps import Maps
 from mlcseg_gui.gui.paint.lesson import paint_caption
 from mlcseg_gui.gui.paint.text import CENTRE, RIGHT, paint_text
 from mlcseg_gui.gui.teach.walk import line_number
 from mlcseg_gui.gui.theme import appearance, scaled_font
-from mlcseg_gui.gui.wording import step_text
+from mlcseg_gui.gui.wording import setting_text, step_text
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.dose.error import DoseErrors
 from mlcseg_gui.model.lessons.course import Course
@@ -96,12 +95,11 @@ class Scoreboard(QWidget):
                 )
                 self.lines.append((proved + " in this time" * timed, "text"))
         limits = stage.result.constraints if stage else state.constraints
-        width, height, gap = (in_mm(name, getattr(limits, name), state.field) for name in ("g1", "f", "g2"))
         method = MAKERS[state.method].label
         self.lines += [
             *[("", "text")] * (2 - len(self.lines)),
             (f"{state.field.name}, b_l = {limits.b_l}, b_r = {limits.b_r}", "muted"),
-            (f"{width:g} × {height:g} mm, gap {gap:g} mm ({limits.setting})", "muted"),
+            (setting_text(limits, state.field), "muted"),
             (
                 "Optimising…" if solver.optimising else f"{method}, stopped" if solver.stopped else method,
                 "muted",

@@ -48,12 +48,12 @@ class BeamChooser(QWidget):
         if self.model is not None and self.model not in built_in_models():
             self._own[self.model] = None
         suggested = phantom_for(self._field, Machine())
-        first = f"{suggested.model.name} (assumed)" if suggested else NO_MODEL_CHOSEN
+        first = f"{suggested.model.title} (assumed)" if suggested else NO_MODEL_CHOSEN
         if (listed := [None, *built_in_models(), *self._own]) != self._listed:
             self._listed = listed
             self.models.clear()
             for model in listed:
-                self.models.addItem(model.name if model else first, model and model.name)
+                self.models.addItem(model.title if model else first, model and model.name)
                 tip = (
                     f"{model.description}. {model.credit}"
                     if model

@@ -103,15 +103,16 @@ def test_an_exact_plan_has_no_error_and_an_empty_field_no_figures():
 )
 def test_a_plan_s_energy_suggests_the_nearest_model(energy, name):
     phantom = phantom_for(one_aperture([(0, 10)], energy=energy), Machine())
-    assert (phantom and phantom.title.split(" at ")[0]) == (name and f"{name} (assumed)")
+    assert (phantom and phantom.title.split(" at ")[0]) == (name and f"{name.replace('M', ' M')} (assumed)")
 
 
 def test_a_sample_is_12_mev_even_when_painted_and_a_plain_field_of_its_name_is_nothing():
     sample = read_field("breast")
     for field in (sample, painted(sample, [(0, 0)], 9)):
-        assert phantom_for(field, Machine()).title == "12MeV (assumed) at 29 mm"
+        assert phantom_for(field, Machine()).title == "12 MeV (assumed) at 29 mm"
     assert phantom_for(PLAIN, Machine()) is None
-    assert phantom_for(sample, Machine(beam_model=beam_model("6MV"))).title == "6MV at 50 mm"
+    assert phantom_for(sample, Machine(beam_model=beam_model("6MV"))).title == "6 MV at 50 mm"
+    assert beam_model("9MeV-ssd1100").title == "9 MeV, SSD 1100"
 
 
 def test_a_depth_beyond_the_range_is_refused_or_reported():

@@ -93,7 +93,7 @@ def test_a_plain_file_asks_for_a_model_which_then_stays_with_the_machine(window,
     view, chooser = window.view(), window.sidebar.beam.chooser
     assert "needs a beam model" in view.sentence.text() and window.inspect.panel.dose.text() == "–"
     driver.click(view.offers[1])
-    assert shown(window).follower.current and chooser.models.currentText() == "6MV"
+    assert shown(window).follower.current and chooser.models.currentText() == "6 MV"
     assert not view.panel.r90.isVisible()
     answer.path = tmp_path / "own.json"
     answer.path.write_bytes(models_json([OWN]))
@@ -130,4 +130,4 @@ def test_the_machine_s_dialog_sets_the_model_and_the_depth(window):
     driver.type_into(dialog.beam.depth_box, 40)
     assert window.document.state.machine.beam_model is None
     driver.click(dialog.ok)
-    assert window.inspect.panel.phantom.text() == "In water: 20MeV at 40 mm"
+    assert window.inspect.panel.phantom.text() == "In water: 20 MeV at 40 mm"

@@ -140,4 +140,4 @@ def test_dose_needs_a_beam_model_and_stop_keeps_what_has_come(window, explore):
     click(explore.go_on)
     filled(explore)
     assert (explorer.sweep.finished, explore.go_on.isVisible()) == (True, False)
-    assert "12MeV at" in page.terms.text()
+    assert "12 MeV at" in page.terms.text()

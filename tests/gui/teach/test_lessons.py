@@ -258,7 +258,7 @@ def test_the_users_machine_and_beam_model_come_back_after_a_lesson(learner):
     own = document.state.machine
     for end in (lambda: learner.press(learner.panel.all_lessons), lambda: load(window, "wedge")):
         learner.start(7)
-        assert document.state.phantom.title == "12MeV at 29 mm" and document.state.constraints.g1 == 1
+        assert document.state.phantom.title == "12 MeV at 29 mm" and document.state.constraints.g1 == 1
         key(window, "Down")
         assert learner.reads().startswith("OFF THE PAGE: You have changed the depth")
         learner.press(learner.page.numbers[3])

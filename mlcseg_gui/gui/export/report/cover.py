@@ -30,7 +30,7 @@ from mlcseg_gui.gui.export.report.layout import (
     table,
 )
 from mlcseg_gui.gui.paint.text import LEFT, RIGHT, paint_text
-from mlcseg_gui.gui.wording import DISCLAIMER
+from mlcseg_gui.gui.wording import DISCLAIMER, setting_text
 from mlcseg_gui.model.check.tables import beam_table
 
 LONGEST_LABEL = 600
@@ -106,10 +106,10 @@ def _beams(audit: PlanAudit) -> Iterator[Block]:
 
 def _results(checks: Sequence[Evaluation]) -> Iterator[Block]:
     columns = [
-        Column("Field", 3.4, LEFT),
+        Column("Field", 2.6, LEFT),
         Column("Verdict", 1.6, LEFT),
         Column("Method", 1.8, LEFT),
-        Column("Setting", 1),
+        Column("Minimum size", 2.6, LEFT),
     ]
     rows = (
         (
@@ -117,7 +117,7 @@ def _results(checks: Sequence[Evaluation]) -> Iterator[Block]:
                 one_line(result.field.name),
                 check.verdict.word,
                 MAKERS[result.method].short,
-                result.constraints.setting,
+                setting_text(result.constraints, result.field, gap=False),
             ]
             + [check.text(key) for key in RESULT_MEASURES],
             check.verdict.outcome == "fail",
