@@ -1,51 +1,121 @@
-"""Draw the manual's pictures from the real window: python -m tests.pictures"""
+"""Follow the tutorial in the real window, and draw the manual's pictures: python -m tests.pictures"""
 
 import os
 import tempfile
+from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageQt
+from PySide6.QtCore import QPoint, QRect
 from PySide6.QtWidgets import QApplication
 
+from mlcseg_gui import beam_model
 from mlcseg_gui.gui.theme import appearance
 from tests.gui import driver
+from tests.gui.explore.tables import filled
+from tests.gui.explore.test_sizes_page import write
 from tests.reference import PROJECT
 
 FOLDER = PROJECT / "docs" / "pictures"
-FRAMES_PER_S = 12.5
+FRAMES_PER_S = 10
+MARGIN = 14
 
 
-def grab(window):
+def grab(window, *parts):
+    """Return the window, or what holds these parts of it."""
     driver.wait(0)
-    return ImageQt.fromqpixmap(window.grab()).convert("RGB")
+    box = QRect() if parts else window.rect()
+    for part in parts:
+        box |= QRect(part.mapTo(window, QPoint()), part.size())
+    return ImageQt.fromqpixmap(window.grab(box)).convert("RGB")
 
 
 def still(window, name):
     driver.settle(window)
-    driver.wait(0.4)
+    driver.wait(0.5)
     grab(window).save(FOLDER / f"{name}.png", optimize=True)
 
 
-def film(window):
-    """The paper's plan at rest, then the optimiser's, and its delivery."""
+def play(window, view, *parts):
+    window.show_view(view)
     playback = window.document.selection.playback
-    playback.choose(2)
-    driver.wait(0.4)
-    frames, durations = [grab(window)], [2000]
-    driver.key(window, "8")
-    driver.settle(window)
-    frames.append(grab(window))
-    durations.append(2000)
     for seconds in np.arange(0, playback.timeline.duration, 1 / FRAMES_PER_S):
         playback.seek(seconds)
-        frames.append(grab(window))
-        durations.append(1000 / FRAMES_PER_S)
-    sheet = Image.fromarray(np.vstack([np.asarray(frame) for frame in frames[::9]]))
-    palette = sheet.quantize(255)
+        driver.settle(window)
+        driver.wait(0.05)
+        yield grab(window, *parts)
+    driver.key(window, "Esc")
+
+
+def shared_palette(frames):
+    """Count colours by the root of their area, or the backgrounds would crowd out the dose's hot spots."""
+    counts, colours = zip(*(each for frame in frames for each in frame.getcolors(2**24)), strict=True)
+    pixels = np.repeat(np.array(colours, np.uint8), np.sqrt(counts).astype(int), axis=0)
+    return Image.fromarray(pixels[None]).quantize(255, kmeans=1)
+
+
+def film(window, dose):
+    """Put Inspect's aperture beside the dose that it has delivered so far."""
+    apertures = list(play(window, "Inspect", window.inspect.aperture))
+    frames = []
+    for aperture, planes in zip(apertures, play(window, "Dose", dose.planes, dose.section), strict=True):
+        size = aperture.width + planes.width + 3 * MARGIN, planes.height + 2 * MARGIN
+        frames.append(frame := Image.new("RGB", size, planes.getpixel((0, 0))))
+        frame.paste(aperture, (MARGIN, (size[1] - aperture.height) // 2))
+        frame.paste(planes, (aperture.width + 2 * MARGIN, MARGIN))
+    frames.insert(0, frames.pop())  # where a GIF does not move, its first frame shows the whole dose
+    palette = shared_palette(frames[::9])
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    durations = [2000] + [1000 / FRAMES_PER_S] * len(rest)
     first.save(FOLDER / "window.gif", save_all=True, append_images=rest, duration=durations, loop=0)
-    playback.choose(0)
-    driver.key(window, "Ctrl+Z")
+
+
+def see_a_segmentation(window):
+    driver.key(window, "5")
+    window.document.selection.choose_event(0)
+    still(window, "inspect")
+    driver.key(window, "Esc")
+    driver.key(window, "8")
+    driver.settle(window)
+    window.show_view("Dose")
+    appearance.choose("dark")
+    still(window, "dose")
+    appearance.choose("light")
+    film(window, window.view("Dose"))
+
+
+def choose_a_size(window):
+    window.document.set_beam(beam_model("12MeV"), None)
+    window.show_view("Explore")
+    explore = window.view("Explore")
+    filled(explore)
+    question = explore.page().question
+    driver.pick(question.bixels, index=question.bixels.findText("7 mm"))
+    write(question.reach, "50")
+    driver.pick(question.aim, "dose")
+    write(question.tolerance, "3")
+    write(question.segments, "8")
+    filled(explore)
+    explore.page().table.setFocus()
+    still(window, "explore")
+
+
+def check_a_plan(window, plan):
+    document = window.document
+    window.show_view("Inspect")
+    document.set_method("paper")
+    driver.pick(window.sidebar.constraints.preset, "331")
+    driver.settle(window)
+    window.storage.export(plan)
+    driver.settle(window)
+    driver.load(window, plan)
+    driver.click(window.files.import_dialog.ok)
+    driver.settle(window)
+    window.show_view("Check")
+    document.set_machine(document.state.machine.with_values(min_width_mm=28, min_height_mm=28))
+    driver.settle(window)
+    driver.click(window.view("Check").verdict.tiles["max_illegal_percent"])
+    still(window, "check")
 
 
 def main():
@@ -56,18 +126,9 @@ def main():
         os.environ["MLCSEG_CONFIG_DIR"] = scratch
         window = driver.open_window()
         try:
-            film(window)
-            for name in ("Explore", "Check"):
-                window.show_view(name)
-                driver.wait(1)
-                still(window, name.lower())
-            appearance.choose("dark")
-            window.show_view("Dose")
-            still(window, "dose")
-            window.show_view("Inspect")
-            driver.key(window, "3")
-            window.document.selection.playback.choose(4)
-            still(window, "inspect")
+            see_a_segmentation(window)
+            choose_a_size(window)
+            check_a_plan(window, Path(scratch) / "plan.dcm")
         finally:
             driver.close_window(window)
 
