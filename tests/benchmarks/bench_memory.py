@@ -1,0 +1,87 @@
+"""The memory of the window and all its workers together, once every view has been used. Linux only.
+
+PSS divides each shared page among the processes that use it, other programs included, so nothing else that
+has loaded Qt or NumPy should run. The sum of RSS counts a shared page again for each process.
+"""
+
+import os
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from multiprocessing import get_context
+
+import psutil
+
+from tests.benchmarks.figure import Figure
+
+SWEEP_S, REST_S = 15, 15
+
+
+def run(folder):
+    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        os.environ["MLCSEG_CONFIG_DIR"] = scratch
+        yield from fresh.submit(_session, folder).result()
+
+
+def _session(folder):
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from mlcseg_gui.gui.application import calm_collector
+    from mlcseg_gui.model.lessons.course import Course
+    from tests.gui import driver
+
+    _application = QApplication(["mlcseg"])
+    window = driver.open_window(size=(1920, 1080))
+    calm_collector()
+    samples = []
+    sampler = QTimer(interval=250, timeout=lambda: samples.append(_memory()))
+    sampler.start()
+    try:
+        window.document.solver.warm_up()
+        driver.load(window, max(folder.glob("*.csv"), key=lambda path: path.stat().st_size))
+        driver.key(window, "8")
+        driver.settle(window)
+        for name in ("Dose", "Check", "Explore"):
+            window.show_view(name)
+            driver.settle(window)
+        explorer = window.view().explorer
+        for page in ("field", "many", "pins", "sizes"):
+            explorer.choices.choose_page(page)
+            driver.settle(window)
+        explorer.study("The folder", folder)
+        begun, end = len(samples), time.monotonic() + SWEEP_S
+        driver.wait_until(lambda: time.monotonic() > end)
+        sweeping = max(samples[begun:])
+        driver.choose(window, "Lessons")
+        course = window.document.findChild(Course)
+        for lesson in course.lessons:
+            for index in range(len(lesson.pages)):
+                course.open(lesson, index)
+                driver.settle(window)
+        at_once = _memory()
+        driver.wait(REST_S)
+        return [
+            *_figures(f"After every view and lesson, and {REST_S} s of rest", _memory(), 300),
+            *_figures("Straight after the last lesson", at_once),
+            *_figures("The peak while a folder is swept", sweeping),
+            *_figures("The peak of the whole session", max(samples)),
+        ]
+    finally:
+        driver.close_window(window)
+
+
+def _memory():
+    """Return the PSS, the RSS and the number of this process and its workers."""
+    own, each = psutil.Process(), []
+    for process in (own, *own.children(recursive=True)):
+        with suppress(psutil.Error):
+            each.append(process.memory_full_info())
+    return sum(one.pss for one in each), sum(one.rss for one in each), len(each)
+
+
+def _figures(when, memory, at_most=None):
+    pss, rss, count = memory
+    yield Figure(f"{when}: PSS of {count} processes", pss / 2**20, "MB", at_most)
+    yield Figure("  the sum of their RSS", rss / 2**20, "MB")
