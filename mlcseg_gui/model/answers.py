@@ -37,6 +37,8 @@ class Answers:
             True: [activity.worker(stop=self.stop) for _ in range(QUICK_WORKERS)],
             False: [activity.worker(stop=self.stop, background=True) for _ in range(background)],
         }
+        for worker in self._pools[True]:
+            worker.stays_ready = True
         self._known: dict[Request, Answer] = {}
         self._wanted: dict[Client, dict[Request, Request]] = {}
         self._queues: dict[bool, dict[Client, dict[Request, None]]] = {True: {}, False: {}}
@@ -69,6 +71,10 @@ class Answers:
             if request in self._wanted[client]:
                 worker.activity = self._wanted[client][request].activity
         self._share_out()
+
+    def keep_optimiser_ready(self, ready: bool) -> None:
+        """Say whether a slider's next move would start a search. Loading the optimiser takes a second."""
+        self._pools[False][0].stays_ready = ready
 
     def stopped(self, client: Client) -> bool:
         return any(self[request].problem == STOPPED for request in self._wanted.get(client, ()))

@@ -64,6 +64,7 @@ class Solver(QObject):
 
     def solve(self, state: State) -> None:
         self._state = state
+        self._answers.keep_optimiser_ready(METHODS[state.options.method].takes_budget)
         if self._last and (state.method != state.options.method or self._last[0] != _subject(state)):
             self._last = None
         self._follow()

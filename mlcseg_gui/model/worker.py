@@ -15,6 +15,7 @@ from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, Qt, QTimer, S
 from mlcseg_gui.model.worker_process import HEADER, serve
 
 PATIENCE_MS = 2000
+IDLE_MS = 10_000
 
 
 @dataclass
@@ -30,7 +31,8 @@ class Worker(QObject):
     """Runs one job at a time in a process that it starts when first needed. The newest job wins.
 
     Nothing is ever heard of a job that was replaced or cancelled. A process that will not let go of such
-    a job is replaced, unless the worker is `patient`, as one that compiles code must be.
+    a job is replaced, unless the worker is `patient`, as one that compiles code must be. An idle process
+    is ended, which gives its memory back, unless the worker `stays_ready`.
     """
 
     changed = Signal()  # `activity` or `progress`
@@ -43,6 +45,7 @@ class Worker(QObject):
         self.progress: float | None = None
         self.answer_bytes = 0  # of the last message
         self._background, self.patient = background, False
+        self.stays_ready = False
         self._process: QProcess | None = None
         self._answering = self._retired = False
         self._received = bytearray()
@@ -50,6 +53,8 @@ class Worker(QObject):
         self._job: _Job | None = None
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._replace_process)
+        self._idle = QTimer(self, interval=IDLE_MS)
+        self._idle.timeout.connect(lambda: self.stays_ready or self._end_process())
 
     @property
     def busy(self) -> bool:
@@ -97,6 +102,7 @@ class Worker(QObject):
 
     def _send(self, request: bytes) -> None:
         self._ticket += 1
+        self._idle.stop()
         process = self._process or self._start_process()
         process.write(HEADER.pack(self._ticket, len(request)) + request)
         if self._answering:
@@ -122,6 +128,7 @@ class Worker(QObject):
 
     def _end_process(self) -> None:
         self._patience.stop()
+        self._idle.stop()
         self._answering = False
         self._received.clear()
         if (process := self._process) is not None:
@@ -170,6 +177,8 @@ class Worker(QObject):
                 self._patience.stop()
                 self.answer_bytes = length
                 self._handle(*pickle.loads(payload))
+                if ticket == self._ticket and not self.busy:  # only now has it let go of a cancelled job
+                    self._idle.start()
 
     def _handle(self, kind: str, value: Any) -> None:
         if self._job is None or kind == "taken":

@@ -15,7 +15,7 @@ import psutil
 
 from tests.benchmarks.figure import Figure
 
-SWEEP_S, REST_S = 15, 15
+SWEEP_S, REST_S = 10, 12
 
 
 def run(folder):
@@ -60,10 +60,15 @@ def _session(folder):
             for index in range(len(lesson.pages)):
                 course.open(lesson, index)
                 driver.settle(window)
-        at_once = _memory()
-        driver.wait(REST_S)
+        at_once, rested = _memory(), {}
+        for method in ("optimized", "paper"):
+            window.document.set_method(method)
+            driver.settle(window)
+            driver.wait(REST_S)
+            rested[method] = _memory()
         return [
-            *_figures(f"After every view and lesson, and {REST_S} s of rest", _memory(), 300),
+            *_figures(f"After every view and lesson, and {REST_S} s of rest", rested["paper"], 300),
+            *_figures("The same with the optimiser chosen, which stays ready", rested["optimized"], 300),
             *_figures("Straight after the last lesson", at_once),
             *_figures("The peak while a folder is swept", sweeping),
             *_figures("The peak of the whole session", max(samples)),

@@ -2,7 +2,7 @@ import psutil
 import pytest
 
 from mlcseg_gui.model.activity import Activity
-from tests.gui.driver import wait_until
+from tests.gui.driver import wait, wait_until
 from tests.model import sample_jobs
 
 
@@ -41,6 +41,27 @@ def test_a_process_that_will_not_let_go_is_replaced(worker):
     worker.submit("Working", sample_jobs.echo, "fresh", done=heard.append)
     wait_until(lambda: not worker.busy)
     assert heard == ["hanging", "fresh"] and not psutil.pid_exists(stuck)
+
+
+def test_an_idle_process_ends_unless_it_must_stay_ready(qtbot, monkeypatch):
+    monkeypatch.setattr("mlcseg_gui.model.worker.IDLE_MS", 20)
+    activity, heard = Activity(), []
+    worker = activity.worker()
+    worker.stays_ready = True
+    worker.submit("Working", sample_jobs.echo, 1, done=heard.append)
+    wait_until(lambda: heard)
+    process = worker.process_id
+    wait(0.1)
+    worker.stays_ready = False
+    worker.submit("Working", sample_jobs.run_until_stopped)
+    wait(0.1)
+    assert worker.process_id == process
+    worker.cancel()
+    wait_until(lambda: not psutil.pid_exists(process), 10)
+    worker.submit("Working", sample_jobs.echo, 2, done=heard.append)
+    wait_until(lambda: not worker.busy)
+    activity.close()
+    assert heard == [1, 2]
 
 
 def test_refusals_crashes_and_deaths_are_told_apart(worker):
