@@ -36,5 +36,7 @@ def run(folder):
     yield Figure(f"Exceptions in {ROUNDS * ACTIONS} random actions", len(errors), at_most=0)
     for place, count in monkey.visits.most_common():
         yield Figure(f"Actions in {place}", count)
+    for place, count in monkey.compared.most_common():
+        yield Figure(f"Actions after which {place} agreed with the rest", count)
     for done, size in enumerate(sizes, 1):
         yield Figure(f"The window's memory after {done * ACTIONS} actions", size, "MB")

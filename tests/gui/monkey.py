@@ -32,10 +32,12 @@ from mlcseg_gui.core.validator import is_legal
 from mlcseg_gui.model.lessons.course import Course
 from tests.files.results import write
 from tests.gui import driver
+from tests.gui.figures import compare_figures
 
 KEYS = (
     *"12345678+", "Space", "Left", "Right", "Up", "Down", "Home", "End", "Esc", "Tab", "Return", "Del",
     "PgDown", "Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+E", "Ctrl+.", "Ctrl+1", "Ctrl+1", "Ctrl+2", "Ctrl+3",
+    "Ctrl+4", "PgUp", "F6", *"SRD",
 )  # fmt: skip
 
 
@@ -43,15 +45,16 @@ class Monkey:
     def __init__(self, window, folder, seed):
         self.window, self.folder, self.random = window, folder, random.Random(seed)
         self.files = make_files(folder / "fields")
-        self.crashes, self.visits = [], Counter()
+        self.crashes, self.visits, self.compared = [], Counter(), Counter()
         window.document.activity.crashed.connect(self.crashes.append)
 
     def run(self, actions):
         with self._system_dialogs():
             for _ in range(actions):
                 moves = (self._poke, self._drag, self._key, self._menu, self._open, self._rest, self._move_on)
+                moves += (self._choose, self._turn_pages)
                 self.visits.update(self._places())
-                self.random.choices(moves, weights=(42, 16, 20, 7, 3, 5, 7))[0]()
+                self.random.choices(moves, weights=(40, 15, 18, 7, 3, 6, 7, 6, 2))[0]()
                 self._dismiss_popups()
                 driver.wait(0)
                 QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -80,10 +83,7 @@ class Monkey:
             view.panel.total.text()
             == figures["dose_error" if "DOSE" in view.panel.title.text() else "total_change"]
         )
-        if self.window.view_name == "Dose":
-            dose = self.window.view()
-            if dose.follower.current and not dose.follower.beam:
-                assert dose.panel.figures["dose_error"].text() in (figures["dose_error"], "–")
+        self.compared.update(compare_figures(self.window))
         check = Evaluation(replace(stage.result, steps=(stage.step,)), state.machine)
         if stage.is_last:
             assert check.legal == ("Not legal" not in view.panel.warning.text())
@@ -103,7 +103,13 @@ class Monkey:
         window = self.window
         if (front := self._front()) is not window:
             return ["a dialog" if isinstance(front, QDialog) else "the presentation"]
+        view, state = window.view(), window.document.state
         modes = {
+            "the sweep": window.view_name == "Explore" and view.explorer.choices.page == "sizes",
+            "all beams": window.view_name == "Check" and view.tabs[-1].isChecked(),
+            "the optimiser's budget": window.sidebar.method.budget.isVisible(),
+            "aiming at dose": window.sidebar.method.aim.isVisible() and state.options.objective == "dose",
+            "a chosen beam model": state.machine.beam_model is not None,
             "editing by hand": window.view_name == "Inspect" and window.document.selection.editing,
             "a lesson": window.menus.actions["Lessons"].isChecked()
             and window.document.findChild(Course).lesson is not None,
@@ -195,8 +201,32 @@ class Monkey:
         if (front := self._front()) is not self.window:
             front.close()
         else:
-            places = ("Inspect", "Explore", "Explore", "Check", "Check", "Dose", "Edit by hand", "Lessons")
+            places = ("Inspect", "Explore", "Explore", "Check", "Check", "Dose", "Dose", "Edit by hand", "Lessons")
             driver.choose(self.window, self.random.choice(places))
+
+    def _choose(self):
+        """Make a choice that opens further controls, which chance alone reaches too rarely."""
+        window, method = self.window, self.window.sidebar.method
+        if self._front() is not window:
+            return
+        if window.view_name == "Check" and window.view().tabs[-1].isVisible():
+            driver.click(window.view().tabs[-1])
+        elif window.view_name == "Check":
+            window.files.open(self.folder / "fields" / "plan.dcm")
+        elif not window.sidebar.isVisible():
+            return
+        elif window.document.state.phantom is None:
+            driver.pick(window.sidebar.beam.chooser.models, self.random.choice(("12MeV", "6MV")))
+        elif method.aim.isVisible():
+            driver.pick(method.aim, index=self.random.randrange(2))
+        else:
+            driver.pick(method.method, "optimized")
+
+    def _turn_pages(self):
+        if self._front() is self.window:
+            driver.choose(self.window, "Present")
+        for _ in range(self.random.randint(1, 6)):
+            driver.key(self._front(), self.random.choice(("PgDown", "PgDown", "PgUp")))
 
     def _open(self):
         if self._front() is self.window:

@@ -1,0 +1,90 @@
+"""What each part of the window says about the result on show, so that no two of them may disagree."""
+
+import re
+from collections import defaultdict
+
+from mlcseg_gui.core.check.evaluation import Evaluation
+from mlcseg_gui.core.constraints import PARAMETERS
+from mlcseg_gui.core.words import NO_VALUE
+from mlcseg_gui.model.dose.error import DoseErrors
+
+
+def compare_figures(window):
+    """Assert that all agree, and return the places that had something to compare."""
+    said = defaultdict(dict)
+    view = {"Inspect": _inspect, "Dose": _dose, "Check": _check, "Explore": _explore}[window.view_name]
+    for source in (_model, _sidebar, view):
+        for place, what, text in source(window):
+            if text != NO_VALUE:
+                said[what][place] = text
+    for what, texts in said.items():
+        assert len(set(texts.values())) == 1, (what, texts)
+    return {place for texts in said.values() if len(texts) > 1 for place in texts} - {"the model"}
+
+
+def _model(window):
+    document = window.document
+    for name in PARAMETERS:
+        yield "the model", name, getattr(document.result.constraints, name)
+    if document.selection.stage.is_last:
+        evaluation = Evaluation(document.result, document.state.machine)
+        for key in ("total_change", "relative_change", "segments", "delivery_time", "underdose", "overdose"):
+            yield "the model", key, evaluation.text(key)
+    errors = DoseErrors.of(document)
+    yield "the model", "dose_error", errors.text(errors.of_stage)
+
+
+def _sidebar(window):
+    for name, control in window.sidebar.constraints.sliders.items():
+        yield "the sidebar", name, control.slider.value()
+    document, limits = window.document, window.sidebar.method.budget.limits
+    if document.result.method == "optimized" and document.state.held is None and not document.solver.busy:
+        for key, spin in limits.items():
+            if spin.isVisible() and not spin.hasFocus():
+                yield "the sidebar's budget", key, spin.value()
+                yield "the model", key, getattr(document.result.budget, key) or 0
+
+
+def _steps(window, bar, place):
+    key = "dose_error" if DoseErrors.of(window.document).aimed else "total_change"
+    yield place, key, bar.chips[window.document.selection.stage.index].figure
+
+
+def _inspect(window):
+    for key, cell in window.inspect.panel.figures.items():
+        yield "Inspect", key, cell.text()
+    yield from _steps(window, window.inspect.steps, "Inspect's steps")
+
+
+def _dose(window):
+    view = window.view()
+    if view.follower.current and not view.follower.beam and view.panel.isVisible():
+        for key, cell in view.panel.figures.items():
+            yield "Dose", key, cell.text()
+        yield "Dose", "relative_change", view.panel.change.text().split("\n")[-1]
+        yield from _steps(window, view.steps, "Dose's steps")
+
+
+def _check(window):
+    view = window.view()
+    if view.checker.current and view.checker.side == "ours" and window.document.selection.stage.is_last:
+        for key, cell in view.measures.figures["ours"].items():
+            yield "Check", key, cell.text().removeprefix("missed: ")
+
+
+def _explore(window):
+    """The header may give figures only if a plan that the page lists for this problem has them too."""
+    view, result = window.view(), window.document.result
+    view._show()  # which a timer does within a tenth of a second
+    found = re.search(r"total change ([\d,]+), ([\d,]+) segment", view.current.accessibleName())
+    if found and view.page().isVisible() and window.document.selection.stage.is_last:
+        yield "Explore's header", "total_change", found[1]
+        yield "Explore's header", "segments", found[2]
+        problem = result.field.name, result.method, result.constraints
+        listed = [
+            plan.text("total_change")
+            for plan in view.page().listed
+            if (plan.name, plan.method, plan.constraints) == problem
+        ]
+        if listed:
+            yield "Explore's tables", "total_change", found[1] if found[1] in listed else listed[0]
