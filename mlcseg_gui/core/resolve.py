@@ -10,6 +10,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -235,7 +236,12 @@ def _on_field(machine: Machine, field: Field) -> Resolved:
 
 
 def _step_mm(field: Field, name: str) -> float:
-    return float((field.row_heights_mm if name == "leaf_mm" else field.column_widths_mm).min())
+    return _least_step(field.y_edges_mm if name == "leaf_mm" else field.x_edges_mm)
+
+
+@lru_cache(maxsize=16)
+def _least_step(edges: tuple[float, ...]) -> float:
+    return float(np.abs(np.diff(edges)).min())
 
 
 def _stretched(field: Field, machine: Machine) -> Field:

@@ -51,6 +51,7 @@ def run(launch: Launch) -> int:
     if launch.screenshot is not None:
         _take_screenshot(launch, launch.screenshot)
         return 0
+    calm_collector()  # now as well, since the imports alone would set it off hundreds of times
     window = make_window()
     sys.excepthook = lambda _, error, __: window.crash_box.show_crash(
         "".join(traceback.format_exception(error))

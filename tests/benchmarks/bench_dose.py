@@ -21,7 +21,7 @@ from mlcseg_gui.core.result import Step
 from mlcseg_gui.core.synthetic import breast_like
 from mlcseg_gui.files.beam_tables import read_measurements
 from mlcseg_gui.gui.application import calm_collector
-from tests.benchmarks.bench_window import first_picture_s, longest_stall, paint
+from tests.benchmarks.bench_window import longest_stall, paint
 from tests.benchmarks.figure import Figure
 from tests.benchmarks.timing import seconds
 from tests.gui import driver
@@ -36,8 +36,6 @@ def run(folder):
     yield from speed(fields)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MLCSEG_CONFIG_DIR"] = scratch
-        start = np.median([first_picture_s() for _ in range(5)])
-        yield Figure("From the command to the first segmented picture, median", start, "s", 2)
         yield from window_figures(fields, Path(scratch))
 
 

@@ -1,5 +1,9 @@
-"""How quickly the window answers. Runs offscreen, so the display's own latency is left out."""
+"""How quickly the window answers. Runs offscreen, so the display's own latency is left out.
 
+With MLCSEG_RELEASED set to the folder of an earlier release, the first picture is compared with that one's.
+"""
+
+import compileall
 import os
 import statistics
 import subprocess
@@ -13,6 +17,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+import mlcseg_gui
 from mlcseg_gui.gui.application import calm_collector
 from mlcseg_gui.model.launch import Launch
 from tests.benchmarks.figure import Figure
@@ -44,10 +49,7 @@ def run(folder):
     fields = sorted(folder.glob("*.csv"))
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MLCSEG_CONFIG_DIR"] = scratch
-        starts = [first_picture_s() for _ in range(5)]
-        yield Figure(
-            "From the command to the first segmented picture, median", statistics.median(starts), "s", 2
-        )
+        yield from first_pictures()
         _application = QApplication.instance() or QApplication([])
         window = driver.open_window(size=FULL_HD)
         calm_collector()
@@ -58,10 +60,20 @@ def run(folder):
             driver.close_window(window)
 
 
-def first_picture_s():
+def first_pictures():
+    roots = [Path(mlcseg_gui.__file__).parents[1], *filter(None, [os.environ.get("MLCSEG_RELEASED")])]
+    for root in roots:  # as an installation does
+        compileall.compile_dir(Path(root, "mlcseg_gui"), quiet=2)
+    ours, *released = zip(*([first_picture_s(root) for root in roots] for _ in range(9)), strict=True)
+    yield Figure("From the command to the first segmented picture, median", statistics.median(ours), "s", 2)
+    for theirs in released:
+        yield Figure("  as a multiple of the release's", np.median(np.divide(ours, theirs)), at_most=1)
+
+
+def first_picture_s(root):
     start = time.perf_counter()
     with subprocess.Popen(
-        [sys.executable, "-c", FIRST_PICTURE], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        [sys.executable, "-c", FIRST_PICTURE], cwd=root, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
     ) as child:
         assert child.stdout.readline().strip() == b"painted"
         return time.perf_counter() - start
@@ -83,8 +95,9 @@ def responses(window, fields):
             slides += [slide_ms(window, slider, home + offset) for offset in offsets]
             driver.release(slider, driver.slider_point(slider, home))
         frames += frames_ms(window)
+    yield Figure("From a slider's move to the repainted result, median", np.median(slides), "ms")
     yield Figure(
-        "From a slider's move to the repainted result, 95th percentile", np.percentile(slides, 95), "ms", 50
+        "From a slider's move to the repainted result, 95th percentile", np.percentile(slides, 95), "ms", 25
     )
     yield Figure("One frame of the animation at 1920 × 1080, median", np.median(frames), "ms", 16)
     yield Figure(
@@ -136,15 +149,17 @@ def stalls(window, fields, scratch):
         driver.settle(window)
     yield Figure("Longest stall while optimising", stall(), "ms", 50)
     window.document.set_method("paper")
-    for name in ("Explore", "Check"):
+    window.document.set_beam(mlcseg_gui.beam_model("12MeV"), None)
+    driver.settle(window)
+    for name in ("Explore", "Check", "Dose", "Lessons"):
         with longest_stall() as stall:
-            window.show_view(name)
+            window.menus.actions[name].trigger()
             driver.wait(0.05)
         yield Figure(f"Stall on first opening {name}", stall(), "ms", 50)
         with longest_stall() as stall:
             driver.settle(window)
         yield Figure(f"Longest stall while {name} fills in", stall(), "ms", 50)
-    window.show_view("Inspect")
+    window.menus.actions["Lessons"].trigger()
     np.savetxt(scratch / "noise.txt", np.random.default_rng(0).integers(0, 21, (80, 160)), fmt="%d")
     with longest_stall() as stall:
         load(scratch / "noise.txt")
@@ -160,4 +175,5 @@ def longest_stall():
     timer.timeout.connect(lambda: beats.append(time.perf_counter()))
     timer.start()
     yield lambda: 1000 * np.diff(beats).max()
+    beats.append(time.perf_counter())
     timer.stop()

@@ -201,7 +201,17 @@ class Monkey:
         if (front := self._front()) is not self.window:
             front.close()
         else:
-            places = ("Inspect", "Explore", "Explore", "Check", "Check", "Dose", "Dose", "Edit by hand", "Lessons")
+            places = (
+                "Inspect",
+                "Explore",
+                "Explore",
+                "Check",
+                "Check",
+                "Dose",
+                "Dose",
+                "Edit by hand",
+                "Lessons",
+            )
             driver.choose(self.window, self.random.choice(places))
 
     def _choose(self):

@@ -132,7 +132,8 @@ def _too_thin(strips: Strips, rows: list[int], least_mm: float, slack_mm: float)
     if not rows or least_mm <= 0:
         return
     left, right, top, bottom = (side[rows[0] : rows[-1] + 1] for side in strips)
-    xs, ys = np.unique([left, right]), np.append(top, bottom[-1])
+    # Not np.unique, whose first call imports numpy.ma and so stalls the window.
+    xs, ys = np.array(sorted({*left.tolist(), *right.tolist()})), np.append(top, bottom[-1])
     lit = (left <= xs[:-1, None]) & (xs[1:, None] <= right)
     for thin in np.flatnonzero(-np.diff(ys)[1:] <= PRECISION_MM):
         lit[:, thin + 1] = lit[:, thin]

@@ -127,7 +127,7 @@ class FluencePage(QWidget):
         self.histogram.show_counts(compared.comparison.histogram if compared else ())
         self.note.setText(f"{EMPTY} {FLUENCE}" if compared and not compared.field.total else FLUENCE)
         for chart in (self.row_profile, self.column_profile):
-            chart.getPlotItem().setVisible(compared is not None)
+            chart.plot.setVisible(compared is not None)
         if compared is None:
             why = NO_DESIRED if self._checker.side == "plan" else self._checker.waiting
             field = self._checker.document.state.field

@@ -48,7 +48,7 @@ class Histogram(Chart):
         brushes = [theme.underdose if r > 0 else theme.overdose if r else theme.faint for r in residuals]
         self.bars.setOpts(x=residuals, height=np.sqrt(numbers), brushes=brushes)
         reach, most = max(2, -residuals[0], residuals[-1]), max(1, *numbers)
-        self.setRange(xRange=(-reach - 0.7, reach + 0.7), yRange=(0, 1.1 * most**0.5), padding=0)
+        self.set_range((-reach - 0.7, reach + 0.7), (0, 1.1 * most**0.5))
         step = next(step for step in (1, 2, 5, 10, 20, 50, 100, reach) if reach / step <= 4)
         marks = range(-(reach // step) * step, reach + 1, step)
         self.getAxis("bottom").setTicks([[(r, f"{r:+}".replace("-", "−") if r else "0") for r in marks]])

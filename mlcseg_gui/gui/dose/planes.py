@@ -32,9 +32,9 @@ class Plane(DoseImage):
     def __init__(self, name: str) -> None:
         super().__init__(name, TIP)
         for side in ("left", "bottom"):
-            self.hideAxis(side)
-        self.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
-        self.setAspectLocked(True)
+            self.getAxis(side).hide()
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.getViewBox().setAspectLocked(True)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.cut, self.handle_mm = Cut(), np.zeros(2)
         self._turning, self._marked = False, tuple[object, ...]()

@@ -51,11 +51,11 @@ class Plot(Chart):
     def __init__(self, name: str, tip: str) -> None:
         super().__init__(name, tip)
         self.setMinimumSize(60, 50)
-        self.getPlotItem().layout.setContentsMargins(0, 5, 0, 0)  # for half of the top label
+        self.grid.setContentsMargins(0, 5, 0, 0)  # for half of the top label
         self._extent: object = None
 
     def add(self, item: pg.GraphicsObject) -> pg.GraphicsObject:
-        self.addItem(item, ignoreBounds=True)
+        self.addItem(item)
         return item
 
     def curve(self, **style: object) -> pg.PlotCurveItem:
@@ -69,7 +69,7 @@ class Plot(Chart):
     def show_range(self, x: tuple[float, float], y: tuple[float, float], most: int = 6) -> None:
         if (x, y) != self._extent:
             self._extent = x, y
-            self.setRange(xRange=x, yRange=y, padding=0)
+            self.set_range(x, y)
             self.getAxis("bottom").setTicks([ticks(*x)])
             self.getAxis("left").setTicks([ticks(*y, most=most)])
             self._fit_axes()
@@ -82,7 +82,7 @@ class Plot(Chart):
                 item.setFont(scaled_font(self.font(), 0.8))
 
     def _fit_axes(self) -> None:
-        if self.getAxis("left").isVisibleTo(self.getPlotItem()):
+        if self.getAxis("left").isVisibleTo(self.plot):
             self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("000") + 5)
             self.getAxis("bottom").setHeight(self.fontMetrics().height() + 3)
 
@@ -138,8 +138,8 @@ class DoseImage(Plot):
 class ColourBar(Chart):
     def __init__(self, name: str, tip: str) -> None:
         super().__init__(name, tip)
-        self.hideAxis("left")
-        self.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
+        self.getAxis("left").hide()
+        self.grid.setContentsMargins(0, 0, 0, 0)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.follow_font()
         self.getAxis("bottom").setStyle(tickTextOffset=1)
@@ -159,5 +159,5 @@ class ColourBar(Chart):
                 np.linspace(0, 1, len(scale.table))[None].repeat(2, 0), levels=(0, 1), lut=scale.table
             )
             self._image.setRect(QRectF(scale.low, 0, scale.high - scale.low, 1))
-            self.setRange(xRange=(scale.low, scale.high), yRange=(0, 1), padding=0)
+            self.set_range((scale.low, scale.high), (0, 1))
             self.getAxis("bottom").setTicks([marks])

@@ -46,7 +46,7 @@ class Section(QWidget):
         super().__init__()
         tip = "The delivered dose under the dashed line. Drag to change the depth and to move the crosshair."
         self.cut = DoseImage("Cut through the water", tip)
-        self.cut.invertY(True)
+        self.cut.getViewBox().invertY(True)
         self.cut.setCursor(Qt.CursorShape.CrossCursor)
         self._marks = [
             self.cut.add(pg.InfiniteLine(angle=angle, pen=pen(faded(ON_DOSE, 0.75), dashed=True)))

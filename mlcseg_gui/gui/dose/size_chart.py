@@ -76,8 +76,8 @@ class SizeChart(Plot):
     def _draw_beam(self, phantom: Phantom, widest_mm: float) -> None:
         theme, model = appearance.theme, phantom.model
         low, high = model.sides_mm
-        sides = np.unique(
-            np.r_[np.linspace(1, 40, 27), np.linspace(40, widest_mm, 20), low, min(high, widest_mm)]
+        sides = np.array(
+            sorted({*np.linspace(1, 40, 27), *np.linspace(40, widest_mm, 20), low, min(high, widest_mm)})
         )
         values = self._values(model, sides, phantom.depth_mm)
         others = [

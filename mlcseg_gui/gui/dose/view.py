@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QStackedWidget
 
@@ -46,7 +46,10 @@ class DoseView(View):
         super().__init__()
         self._document, self._has_room = document, True
         self.follower = follower = follower or DoseFollower(document)
-        self.steps, self.planes, self.section = StepBar(document), Planes(), Section()
+        self.steps = StepBar(document)
+        self._places = {"planes": column(margin=10), "section": column(margin=10)}
+        self._building = QTimer(self, singleShot=True, interval=1)
+        self._building.timeout.connect(self._build)
         self.panel = DosePanel(follower)
         self._pointed: Callable[[], str] = str
         self._drawn: tuple[object, object] = None, None
@@ -82,14 +85,18 @@ class DoseView(View):
         self.again = button("Run again", "Start the stopped work again", follower.try_again)
         self._lay_out()
         self.veil = Veil(self, follower)
-        self._connect()
+        for chart in (self.panel.output, self.panel.r90):
+            chart.picked.connect(self._pick)
+        follower.changed.connect(self._show)
+        appearance.changed.connect(self._show)
+        self._building.start()
         self._show()
 
     def _lay_out(self) -> None:
         pictures = splitter(
             "dose pictures",
-            (card(column(self.planes, margin=10)), 53),
-            (card(column(self.section, margin=10)), 47),
+            (card(self._places["planes"]), 53),
+            (card(self._places["section"]), 47),
             vertical=True,
         )
         self._pages = QStackedWidget()
@@ -106,13 +113,20 @@ class DoseView(View):
         centre = holder(column(self.steps, (self._pages, 1), self.strip))
         self.setLayout(column(splitter("dose", (centre, 77), (self.panel, 23))))
 
-    def _connect(self) -> None:
-        follower, section, document = self.follower, self.section, self._document
-        for plane in self.planes.all:
-            plane.cut_moved.connect(follower.move_cut)
+    @cached_property
+    def planes(self) -> Planes:
+        self._places.pop("planes").addWidget(planes := Planes())
+        for plane in planes.all:
+            plane.cut_moved.connect(self.follower.move_cut)
             plane.hovered.connect(lambda x, y: self._point_at(partial(self._read_planes, x, y)))
-        for plot in (*self.planes.all, section.cut):
-            plot.left.connect(lambda: self._point_at(str))
+            plane.left.connect(lambda: self._point_at(str))
+        return planes
+
+    @cached_property
+    def section(self) -> Section:
+        document = self._document
+        self._places.pop("section").addWidget(section := Section())
+        section.cut.left.connect(lambda: self._point_at(str))
         section.cut.hovered.connect(lambda x, y: self._point_at(partial(self._read_cut, x, y)))
         for plot in (section.cut, section.profile):
             plot.dragged.connect(lambda along_mm, _: self._slide_crosshair(along_mm))
@@ -120,10 +134,15 @@ class DoseView(View):
         section.depth_curve.dragged.connect(lambda depth_mm, _: self._set_depth(depth_mm))
         for plot in (section.cut, section.depth_curve):
             plot.held.connect(lambda held: document.begin_gesture() if held else document.end_gesture())
-        for chart in (self.panel.output, self.panel.r90):
-            chart.picked.connect(self._pick)
-        follower.changed.connect(self._show)
-        appearance.changed.connect(self._show)
+        return section
+
+    def _build(self) -> None:
+        """Make one part at a time, while the first dose is computed. All at once would be felt."""
+        if self._places:
+            getattr(self, next(iter(self._places)))
+            self._building.start()
+        else:
+            self._show()
 
     def allow_panel(self, has_room: bool) -> None:
         self._has_room = has_room

@@ -158,7 +158,7 @@ class CurveChart(Chart):
 
     def _scale_axes(self, most: int, top: int) -> None:
         right = self._x(most)
-        self.setRange(xRange=(-0.025 * right, 1.035 * right), yRange=(-0.08 * top, 1.08 * top), padding=0)
+        self.set_range((-0.025 * right, 1.035 * right), (-0.08 * top, 1.08 * top))
         rounds = [digit * 10**power for power in range(10) for digit in (1, 2, 5)]
         counts = [n for n in rounds if n <= most] if self._logarithmic else [1, *range(5, most + 1, 5)]
         self.getAxis("bottom").setTicks([[(self._x(n), f"{n:,}") for n in counts]])

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from mlcseg_gui.gui.inspect.desired_map import DesiredMap
@@ -55,8 +56,11 @@ class Maps(QWidget):
         self._selection.event_changed.connect(self._show_row)
         pointer.moved.connect(self._show_row)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show()
+
     def _show(self) -> None:
-        if not self._document.opened:
+        if not self._document.opened or not self.isVisible():
             return
         field, stage, playback = self._document.state.field, self._selection.stage, self._selection.playback
         # One move of a slider sends four signals here, and only one of them brings anything new.
@@ -88,7 +92,7 @@ class Maps(QWidget):
 
     def _show_frame(self) -> None:
         stage, moment = self._selection.stage, self._selection.playback.moment
-        if stage is None or moment is None:
+        if stage is None or moment is None or not self.isVisible():
             return
         self._drawn_from = None
         _, delivered, residual = stage_maps(stage, appearance.theme, moment)

@@ -42,7 +42,7 @@ class Profile(Chart):
             self.delivered.setData(edges, delivered[row].astype(float), stepMode="center")
         if (extent := (field.shape[1], peak)) != self._extent:
             self._extent = extent
-            self.setRange(xRange=(0.5, edges[-1]), yRange=(0, 1.08 * peak), padding=0)
+            self.set_range((0.5, edges[-1]), (0, 1.08 * peak))
             self.getAxis("left").setTicks([_whole_ticks(0, int(peak))])
             self.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(str(int(peak))) + 9)
             self.getAxis("bottom").setTicks([_whole_ticks(1, field.shape[1])])

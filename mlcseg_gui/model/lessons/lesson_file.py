@@ -10,6 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
+import numpy as np
+
 from mlcseg_gui.core.constraints import PARAMETERS, Constraints
 from mlcseg_gui.core.dose.built_in import built_in_model
 from mlcseg_gui.core.errors import InputError
@@ -18,9 +20,9 @@ from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import Budget, Options
 from mlcseg_gui.core.result import PAPER_STEPS, EventKind
 from mlcseg_gui.core.segment import Segment
+from mlcseg_gui.core.synthetic import sample_checksum
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.files.bundled import bundled
-from mlcseg_gui.files.reading import read_field
 from mlcseg_gui.files.samples import sample_path
 from mlcseg_gui.model.lessons.figures import FIGURES, TEXT_FIGURES, quoted
 from mlcseg_gui.model.lessons.lesson import RELATIONS, SMALLEST, VIEWS, Focus, Goal, Lesson, Page, Scene, Task
@@ -113,7 +115,9 @@ def _scene(table: TomlTable) -> Scene:
 
 @cache
 def _sample(name: str) -> Field:
-    return read_field(sample_path(name))
+    """Return what `read_field` would. Its search for separators and headers is too slow for eight at once."""
+    values = np.loadtxt(sample_path(name), delimiter=",", ndmin=2)
+    return replace(Field.from_values(values, name=name), checksum=sample_checksum(name))
 
 
 def _segment(table: TomlTable, shape: tuple[int, int]) -> Segment:

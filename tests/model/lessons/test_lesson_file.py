@@ -3,12 +3,14 @@ from pathlib import Path
 
 import pytest
 
+from mlcseg_gui import read_field
 from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES
 from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.methods import solve
+from mlcseg_gui.files.samples import sample_names
 from mlcseg_gui.model.lessons.figures import FIGURES, figures_of, fill, plain
 from mlcseg_gui.model.lessons.lesson import Goal
-from mlcseg_gui.model.lessons.lesson_file import read_lesson
+from mlcseg_gui.model.lessons.lesson_file import _sample, read_lesson
 from mlcseg_gui.model.stage import Stage
 
 VERSION_1 = Path(__file__).with_name("version-1.toml")
@@ -95,3 +97,8 @@ def test_another_kind_of_file_is_refused(tmp_path, data, message):
 def test_figures_come_with_their_plural_or_sign():
     text = fill("{a:row}, {b:row}, {c:+}, {a:+}, {d}, {later}", {"a": 1, "b": 1200, "c": -3, "d": None})
     assert plain(text) == "1 row, 1,200 rows, −3, +1, –, …"
+
+
+@pytest.mark.parametrize("name", sample_names())
+def test_a_lesson_shows_a_sample_as_it_opens(name):
+    assert _sample(name) == read_field(name)
