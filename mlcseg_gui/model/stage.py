@@ -83,7 +83,8 @@ class Stage:
 
     def is_legal(self, index: int) -> bool:
         if self._grid_is_exact:
-            return is_legal(self.segments[index], self.result.constraints)
+            all_are = self.is_last and self.result.legal  # which the worker has already found out
+            return all_are or is_legal(self.segments[index], self.result.constraints)
         return not self.violations(index)
 
     @cached_property
