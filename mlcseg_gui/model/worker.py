@@ -54,7 +54,7 @@ class Worker(QObject):
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._replace_process)
         self._idle = QTimer(self, interval=IDLE_MS)
-        self._idle.timeout.connect(lambda: self.stays_ready or self._end_process())
+        self._idle.timeout.connect(self._rest)
 
     @property
     def busy(self) -> bool:
@@ -137,6 +137,10 @@ class Worker(QObject):
             process.kill()
             process.waitForFinished()
             process.deleteLater()
+
+    def _rest(self) -> None:
+        if not self.stays_ready:
+            self._end_process()
 
     def _replace_process(self) -> None:
         self._end_process()
