@@ -189,7 +189,7 @@ class ExploreView(View):
     def _export(self) -> None:
         files, storage = self._window.files, self._window.storage
         if self._choices.page == "sizes":
-            if (path := files.ask_where("Export the sweep", SWEEP_FORMATS, "-sizes")) is not None:
+            if (path := files.ask_where("Export the study of sizes", SWEEP_FORMATS, "-sizes")) is not None:
                 storage.write(path, write_sweep, self.explorer.sweep)
         elif (path := files.ask_where("Export the table", {".csv": "Table as CSV"}, "-settings")) is not None:
             storage.write(path, jobs.write_table, self.explorer.many.table())

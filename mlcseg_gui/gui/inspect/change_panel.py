@@ -168,9 +168,7 @@ class ChangePanel(QFrame):
             say(self.summary, "What it did, with the dose error after each line:")
         elif events:
             of_what = " in total change" * self._errors.aimed
-            say(
-                self.summary, f"What it did, {signed(effect)}{of_what or ' in all'}. Click a line to see why:"
-            )
+            say(self.summary, f"What it did ({signed(effect)}{of_what}). Click to see why:")
         elif effect or stage.step.name not in PAPER_STEPS or stage.before is None:
             say(self.summary, f"Effect on total change: {signed(effect)}")
         else:

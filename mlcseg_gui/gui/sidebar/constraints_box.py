@@ -92,9 +92,7 @@ class ConstraintsBox(QWidget):
         machine, shortfall = state.machine, state.resolved.shortfall
         self.machine.setText(machine.title)
         reach = not state.field.from_plan and None in (machine.left_reach_mm, machine.right_reach_mm)
-        assumed = " and ".join(
-            ["the minimum sizes"] * (not machine.has_sizes) + ["the leaves' reach"] * reach
-        )
+        assumed = ", ".join(["minimum sizes"] * (not machine.has_sizes) + ["leaf reach"] * reach)
         how = " A leaf crosses three quarters of the matrix." * reach
         self.remark.say(shortfall or (assumed and f"Assumed: {assumed}.{how}"), urgent=bool(shortfall))
         self.preset.setCurrentIndex(self.preset.findData(state.constraints.setting))

@@ -34,7 +34,13 @@ from mlcseg_gui.gui.wording import DISCLAIMER, setting_text
 from mlcseg_gui.model.check.tables import beam_table
 
 LONGEST_LABEL = 600
-RESULT_MEASURES = ("segments", "illegal_segments", "delivery_time", "total_change", "relative_change")
+RESULT_MEASURES = {  # with their columns' widths
+    "segments": 1.4,
+    "illegal_segments": 1,
+    "delivery_time": 0.9,
+    "total_change": 1.7,
+    "relative_change": 2,
+}
 
 
 def cover_blocks(subject: PlanAudit | Sequence[Evaluation], label: str) -> Iterator[Block]:
@@ -106,10 +112,10 @@ def _beams(audit: PlanAudit) -> Iterator[Block]:
 
 def _results(checks: Sequence[Evaluation]) -> Iterator[Block]:
     columns = [
-        Column("Field", 2.6, LEFT),
-        Column("Verdict", 1.6, LEFT),
-        Column("Method", 1.8, LEFT),
-        Column("Minimum size", 2.6, LEFT),
+        Column("Field", 3, LEFT),
+        Column("Verdict", 1.5, LEFT),
+        Column("Method", 2.1, LEFT),
+        Column("Minimum size", 2.4, LEFT),
     ]
     rows = (
         (
@@ -126,7 +132,8 @@ def _results(checks: Sequence[Evaluation]) -> Iterator[Block]:
         if (result := check.result)
     )
     yield heading("Results")
-    yield from table([*columns, *(Column(MEASURES[key].heading, 1.4) for key in RESULT_MEASURES)], rows, 1)
+    columns += [Column(MEASURES[key].heading, width) for key, width in RESULT_MEASURES.items()]
+    yield from table(columns, rows, 1)
 
 
 def _paint_signature(painter: QPainter, rect: QRectF) -> None:
