@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from mlcseg_gui import read_field, segment
 from tests.reference import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
@@ -51,6 +52,14 @@ def test_the_commands_run_and_print_what_they_show(page, tmp_path, monkeypatch):
         assert "Traceback" not in done.stderr
         printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
         assert [line for line in shown if line.split() not in printed and line.strip("─. …")] == [], command
+
+
+def test_the_tutorial_quotes_the_first_sample_s_figures():
+    words = " ".join((PROJECT / "docs" / "tutorial.md").read_text(encoding="utf-8").split())
+    record = segment(read_field("breast"), beam_model="12MeV").to_dict()
+    assert f"*total change*, {record['total_change']}." in words
+    assert f"is {100 * record['dose']['error']:.1f} % off" in words
+    assert f"has {100 * record['dose']['weakest_output']:.0f} % of a broad field's output" in words
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -112,7 +112,7 @@ def _beams(audit: PlanAudit) -> Iterator[Block]:
 
 def _results(checks: Sequence[Evaluation]) -> Iterator[Block]:
     columns = [
-        Column("Field", 3, LEFT),
+        Column("Field", 3.3, LEFT),
         Column("Verdict", 1.5, LEFT),
         Column("Method", 2.1, LEFT),
         Column("Minimum size", 2.4, LEFT),
