@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from functools import cached_property
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from mlcseg_gui.core.check.measures import DOSE_FIGURES, MEASURES
@@ -18,6 +20,8 @@ LEADING, *LISTED = DOSE_FIGURES
 
 
 class DosePanel(QFrame):
+    picked = Signal(int)
+
     def __init__(self, follower: DoseFollower) -> None:
         super().__init__()
         self._follower, self._shown = follower, tuple[object, ...]()
@@ -34,9 +38,11 @@ class DosePanel(QFrame):
             grid.addWidget(name := label(MEASURES[key].heading, "muted"), place, 0)
             name.setToolTip(tooltip(MEASURES[key].tip))
             grid.addWidget(self.figures[key], place, 1, Qt.AlignmentFlag.AlignRight)
-        self.output, self.r90 = SizeChart(of_output=True), SizeChart(of_output=False)
-        self._output = holder(column(Title("Output", "% by side in mm"), (self.output, 1), gap=0))
-        self._r90 = holder(column(Title("R90", "mm by side in mm"), (self.r90, 1), gap=0))
+        self._places = [
+            column(Title(name, f"{unit} by side in mm"), None, gap=0)
+            for name, unit in (("Output", "%"), ("R90", "mm"))
+        ]
+        self._output, self._r90 = map(holder, self._places)
         self.key = label(role="muted", wrap=True, size=0.85)
         for words in (self.phantom, self.key):
             words.setMinimumWidth(1)
@@ -46,14 +52,24 @@ class DosePanel(QFrame):
         self.setMinimumWidth(14 * self.fontMetrics().height())
         self.setMaximumWidth(24 * self.fontMetrics().height())
 
+    @cached_property
+    def charts(self) -> tuple[SizeChart, SizeChart]:
+        """Output and R90, made at first use."""
+        charts = SizeChart(of_output=True), SizeChart(of_output=False)
+        for place, chart in zip(self._places, charts, strict=True):
+            place.takeAt(1)  # the stretch that held its room
+            place.addWidget(chart, 1)
+            chart.picked.connect(self.picked)
+        return charts
+
     def _clear(self) -> None:
         """Another field's figures must not stand beside this one's name."""
+        for chart in self.charts if self._figures else ():
+            chart.clear_apertures()
         self._figures = None
         self.change.clear()
         for figure in self.figures.values():
             figure.setText(NO_VALUE)
-        for chart in (self.output, self.r90):
-            chart.clear_apertures()
 
     def show_figures(self) -> None:
         follower, state = self._follower, self._follower.document.state
@@ -84,10 +100,11 @@ class DosePanel(QFrame):
         self.phantom.setText(f"In water: {phantom.title}." + " The arc is taken as one direction." * arc)
         limits = state.resolved.completed()
         minimum_mm = min(limits.min_width_mm or 0, limits.min_height_mm or 0)
-        self.output.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.outputs, chosen)
+        output, r90 = self.charts
+        output.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.outputs, chosen)
         self._r90.setVisible(phantom.model.has_r90)
         if phantom.model.has_r90:
-            self.r90.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.r90s_mm, chosen)
+            r90.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.r90s_mm, chosen)
         crosses = " Crosses are measured." * bool(phantom.model.outputs)
         self.key.setText(
             f"Lines are squares, extrapolated below {phantom.model.sides_mm[0]:.3g}\N{NO-BREAK SPACE}mm. "

@@ -48,8 +48,7 @@ class DoseView(View):
         self.follower = follower = follower or DoseFollower(document)
         self.steps = StepBar(document)
         self._places = {"planes": column(margin=10), "section": column(margin=10)}
-        self._building = QTimer(self, singleShot=True, interval=1)
-        self._building.timeout.connect(self._build)
+        self._unmade = [lambda: self.planes, lambda: self.section, lambda: self.panel.charts]
         self.panel = DosePanel(follower)
         self._pointed: Callable[[], str] = str
         self._drawn: tuple[object, object] = None, None
@@ -85,11 +84,10 @@ class DoseView(View):
         self.again = button("Run again", "Start the stopped work again", follower.try_again)
         self._lay_out()
         self.veil = Veil(self, follower)
-        for chart in (self.panel.output, self.panel.r90):
-            chart.picked.connect(self._pick)
+        self.panel.picked.connect(self._pick)
         follower.changed.connect(self._show)
         appearance.changed.connect(self._show)
-        self._building.start()
+        QTimer.singleShot(1, self, self._make_next)
         self._show()
 
     def _lay_out(self) -> None:
@@ -115,7 +113,7 @@ class DoseView(View):
 
     @cached_property
     def planes(self) -> Planes:
-        self._places.pop("planes").addWidget(planes := Planes())
+        self._places["planes"].addWidget(planes := Planes())
         for plane in planes.all:
             plane.cut_moved.connect(self.follower.move_cut)
             plane.hovered.connect(lambda x, y: self._point_at(partial(self._read_planes, x, y)))
@@ -125,7 +123,7 @@ class DoseView(View):
     @cached_property
     def section(self) -> Section:
         document = self._document
-        self._places.pop("section").addWidget(section := Section())
+        self._places["section"].addWidget(section := Section())
         section.cut.left.connect(lambda: self._point_at(str))
         section.cut.hovered.connect(lambda x, y: self._point_at(partial(self._read_cut, x, y)))
         for plot in (section.cut, section.profile):
@@ -136,13 +134,11 @@ class DoseView(View):
             plot.held.connect(lambda held: document.begin_gesture() if held else document.end_gesture())
         return section
 
-    def _build(self) -> None:
+    def _make_next(self) -> None:
         """Make one part at a time, while the first dose is computed. All at once would be felt."""
-        if self._places:
-            getattr(self, next(iter(self._places)))
-            self._building.start()
-        else:
-            self._show()
+        self._unmade.pop(0)()
+        if self._unmade:
+            QTimer.singleShot(1, self, self._make_next)
 
     def allow_panel(self, has_room: bool) -> None:
         self._has_room = has_room

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QKeySequence
 
 from mlcseg_gui.gui.dose.install import shown_dose
@@ -65,11 +65,16 @@ class Teaching(QObject):
             self._wanted = False
             self._panel.course.leave()
             self._arrange()
+        elif self._panel is None:  # making it and laying the window out are each as long as a stall may be
+            self._wanted, self._panel = True, self._make_panel()
+            QTimer.singleShot(1, self, self._show)
         else:
             self._wanted = True
-            self._panel = self._panel or self._make_panel()
-            page = self._panel.course.page
-            self._window.show_view(page.focus.view if page else "Inspect")
+            self._show()
+
+    def _show(self) -> None:
+        page = self.course.page if self.course else None
+        self._window.show_view(page.focus.view if page else "Inspect")
 
     def _make_panel(self) -> LessonPanel:
         from mlcseg_gui.gui.teach.lesson_panel import LessonPanel

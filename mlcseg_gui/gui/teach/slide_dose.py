@@ -14,7 +14,8 @@ class SlideDose(DoseView):
     def __init__(self, follower: DoseFollower) -> None:
         super().__init__(follower.document, follower)
         self.strip.hide()
-        _ = self.planes, self.section  # made now, since the presentation sizes the type of what is there
+        for make in self._unmade:  # now, since the presentation sizes the type of what is there
+            make()
 
     def showEvent(self, event: QShowEvent) -> None:
         """The window's view starts and stops the follower."""
