@@ -51,7 +51,7 @@ def close_window(window):
 def settle(window):
     """Wait until no work is running and all is painted."""
     wait(0)
-    wait_until(lambda: not window.document.activity.running)
+    wait_until(lambda: not window.document.activity.running and getattr(window.view(), "complete", True))
     wait(0.01)
 
 

@@ -30,6 +30,7 @@ from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import deliver
 from mlcseg_gui.core.validator import is_legal
 from mlcseg_gui.model.lessons.course import Course
+from mlcseg_gui.model.launch import Launch
 from tests.files.results import write
 from tests.gui import driver
 from tests.gui.figures import compare_figures
@@ -222,7 +223,7 @@ class Monkey:
         if window.view_name == "Check" and window.view().tabs[-1].isVisible():
             driver.click(window.view().tabs[-1])
         elif window.view_name == "Check":
-            window.files.open(self.folder / "fields" / "plan.dcm")
+            window.storage.open(Launch(str(self.folder / "fields" / "plan.dcm"), entry="1"))
         elif not window.sidebar.isVisible():
             return
         elif window.document.state.phantom is None:

@@ -53,18 +53,22 @@ class DosePanel(QFrame):
         self.setMaximumWidth(24 * self.fontMetrics().height())
 
     @cached_property
-    def charts(self) -> tuple[SizeChart, SizeChart]:
-        """Output and R90, made at first use."""
-        charts = SizeChart(of_output=True), SizeChart(of_output=False)
-        for place, chart in zip(self._places, charts, strict=True):
-            place.takeAt(1)  # the stretch that held its room
-            place.addWidget(chart, 1)
-            chart.picked.connect(self.picked)
-        return charts
+    def output(self) -> SizeChart:
+        return self._place(0, SizeChart(of_output=True))
+
+    @cached_property
+    def r90(self) -> SizeChart:
+        return self._place(1, SizeChart(of_output=False))
+
+    def _place(self, index: int, chart: SizeChart) -> SizeChart:
+        self._places[index].takeAt(1)  # the stretch that held its room
+        self._places[index].addWidget(chart, 1)
+        chart.picked.connect(self.picked)
+        return chart
 
     def _clear(self) -> None:
         """Another field's figures must not stand beside this one's name."""
-        for chart in self.charts if self._figures else ():
+        for chart in (self.output, self.r90) if self._figures else ():
             chart.clear_apertures()
         self._figures = None
         self.change.clear()
@@ -100,11 +104,10 @@ class DosePanel(QFrame):
         self.phantom.setText(f"In water: {phantom.title}." + " The arc is taken as one direction." * arc)
         limits = state.resolved.completed()
         minimum_mm = min(limits.min_width_mm or 0, limits.min_height_mm or 0)
-        output, r90 = self.charts
-        output.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.outputs, chosen)
+        self.output.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.outputs, chosen)
         self._r90.setVisible(phantom.model.has_r90)
         if phantom.model.has_r90:
-            r90.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.r90s_mm, chosen)
+            self.r90.show_apertures(phantom, minimum_mm, figures.squares_mm, figures.r90s_mm, chosen)
         crosses = " Crosses are measured." * bool(phantom.model.outputs)
         self.key.setText(
             f"Lines are squares, extrapolated below {phantom.model.sides_mm[0]:.3g}\N{NO-BREAK SPACE}mm. "

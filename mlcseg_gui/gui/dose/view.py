@@ -48,10 +48,18 @@ class DoseView(View):
         self.follower = follower = follower or DoseFollower(document)
         self.steps = StepBar(document)
         self._places = {"planes": column(margin=10), "section": column(margin=10)}
-        self._unmade = [lambda: self.planes, lambda: self.section, lambda: self.panel.charts]
+        self._unmade: list[Callable[[], object]] = [
+            lambda: self.planes,
+            lambda: self._made.append(self.planes),
+            lambda: self.section,
+            lambda: self._made.append(self.section),
+            lambda: (self.panel.output, self.panel.r90),
+            lambda: None,
+        ]
         self.panel = DosePanel(follower)
         self._pointed: Callable[[], str] = str
-        self._drawn: tuple[object, object] = None, None
+        self._drawn: dict[Planes | Section, tuple[object, object]] = {}
+        self._made: list[Planes | Section] = []
         self.whole = page_tab(
             "All", "The dose of all segments together (S)", lambda: self._choose(alone=False)
         )
@@ -135,10 +143,15 @@ class DoseView(View):
         return section
 
     def _make_next(self) -> None:
-        """Make one part at a time, while the first dose is computed. All at once would be felt."""
+        """Make or fill one part at a time, the panel last. All at once would be felt."""
         self._unmade.pop(0)()
+        self._show()
         if self._unmade:
             QTimer.singleShot(1, self, self._make_next)
+
+    @property
+    def complete(self) -> bool:
+        return not self._unmade
 
     def allow_panel(self, has_room: bool) -> None:
         self._has_room = has_room
@@ -185,7 +198,7 @@ class DoseView(View):
             self.follower.move_cut(scene.cut._replace(point_mm=(x, y)))
 
     def _show(self) -> None:
-        follower, state = self.follower, self._document.state
+        follower, state, theme = self.follower, self._document.state, appearance.theme
         scene, waiting, own = follower.result, follower.waiting, follower.beam is not None
         self._pages.setCurrentIndex(bool(waiting))
         if waiting:
@@ -204,13 +217,15 @@ class DoseView(View):
             (self.panel, state.phantom is not None and self._has_room),
         ):
             widget.setVisible(shown)
-        self.panel.show_figures()
-        if scene is not None and (scene is not self._drawn[0] or appearance.theme is not self._drawn[1]):
-            self._drawn = scene, appearance.theme
-            self.planes.show_scene(scene)
-            self.section.show_scene(scene)
-        if scene is not None and follower.current:
-            self._show_titles(scene)
+        if not self._unmade:
+            self.panel.show_figures()
+        if scene is not None:
+            for part in self._made:
+                if (drawn := self._drawn.get(part)) is None or drawn[0] is not scene or drawn[1] is not theme:
+                    self._drawn[part] = scene, theme
+                    part.show_scene(scene)
+            if follower.current and self._made:
+                self._show_titles(scene)
         if self._pointed is not str:
             self._point_at(self._pointed)
 

@@ -14,8 +14,8 @@ class SlideDose(DoseView):
     def __init__(self, follower: DoseFollower) -> None:
         super().__init__(follower.document, follower)
         self.strip.hide()
-        for make in self._unmade:  # now, since the presentation sizes the type of what is there
-            make()
+        # Made now, since the presentation sizes the type of what is there.
+        _ = self.planes, self.section, self.panel.output, self.panel.r90
 
     def showEvent(self, event: QShowEvent) -> None:
         """The window's view starts and stops the follower."""

@@ -129,6 +129,8 @@ class _TableRows(QAbstractTableModel):
         self.beginResetModel()
         self.table, self.order = table, list(range(table.length))
         self._line = lru_cache(maxsize=200)(table.line)
+        if self.column >= len(table.headings):  # as when the columns of dose go with the beam model
+            self.column, self.descending = 0, False
         if self.column or self.descending:  # the lines come in the order of the first column
             keys = [table.line(line)[self.column].order for line in self.order]
             sign = -1 if self.descending else 1

@@ -55,7 +55,7 @@ def test_it_follows_the_sliders_the_step_and_the_playback(window):
     assert 0 < shown(window).planes.delivered.picture.values.sum() < 0.9 * whole
     driver.key(window, "1")
     assert shown(window).panel.title.text() == "DOSE ERROR AFTER STEP 1"
-    assert view.panel.figures["weakest_output"].text() == "–" and not len(view.panel.charts[0].dots.data)
+    assert view.panel.figures["weakest_output"].text() == "–" and not len(view.panel.output.dots.data)
 
 
 def test_the_cut_is_dragged_and_turned_and_sets_the_depth(window):
@@ -77,7 +77,7 @@ def test_the_cut_is_dragged_and_turned_and_sets_the_depth(window):
 
 def test_a_click_on_a_dot_shows_that_segment_beside_a_broad_field(window):
     view = dose_view(window)
-    figures, chart = view.follower.figures, view.panel.charts[0]
+    figures, chart = view.follower.figures, view.panel.output
     weakest = int(figures.outputs.argmin())
     driver.click(chart.viewport(), pixel(chart, figures.squares_mm[weakest], 100 * figures.outputs[weakest]))
     scene = shown(window).follower.result
@@ -94,13 +94,12 @@ def test_a_plain_file_asks_for_a_model_which_then_stays_with_the_machine(window,
     assert "needs a beam model" in view.sentence.text() and window.inspect.panel.dose.text() == "–"
     driver.click(view.offers[1])
     assert shown(window).follower.current and chooser.models.currentText() == "6 MV"
-    assert not view.panel.charts[1].isVisible()
+    assert not view.panel.r90.isVisible()
     answer.path = tmp_path / "own.json"
     answer.path.write_bytes(models_json([OWN]))
     driver.pick(chooser.models, index=chooser.models.count() - 1)
     assert (
-        window.document.state.machine.beam_model == OWN
-        and len(shown(window).panel.charts[0].measured.data) == 1
+        window.document.state.machine.beam_model == OWN and len(shown(window).panel.output.measured.data) == 1
     )
     answer.path.write_text("{")
     driver.pick(chooser.models, index=chooser.models.count() - 1)

@@ -1,0 +1,14 @@
+from mlcseg_gui.gui.widgets.table_view import TableView
+from mlcseg_gui.model.tables import Cell, Heading, Table
+
+
+def table(columns):
+    return Table([Heading("A")] * columns, 3, lambda line: [Cell(str(line), -line)] * columns)
+
+
+def test_a_table_that_loses_its_sorted_column_returns_to_its_first_order(qtbot):
+    qtbot.addWidget(view := TableView("Table", "A table"))
+    view.show_table(table(3))
+    view.sort_by(2)
+    view.show_table(table(2))
+    assert (view.rows.column, view.rows.order) == (0, [0, 1, 2])
