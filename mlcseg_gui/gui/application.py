@@ -51,7 +51,7 @@ def run(launch: Launch) -> int:
     if launch.screenshot is not None:
         _take_screenshot(launch, launch.screenshot)
         return 0
-    calm_collector()  # now as well, since the imports alone would set it off hundreds of times
+    gc.disable()  # until the window is up: the imports alone would set it off hundreds of times
     window = make_window()
     sys.excepthook = lambda _, error, __: window.crash_box.show_crash(
         "".join(traceback.format_exception(error))
@@ -72,6 +72,7 @@ def calm_collector() -> None:
     """Keep Python's cycle collector from walking through all of Qt, or often through a large result."""
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)
+    gc.enable()
 
 
 def start(window: MainWindow, launch: Launch) -> None:

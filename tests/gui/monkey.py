@@ -29,8 +29,8 @@ from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.segment import deliver
 from mlcseg_gui.core.validator import is_legal
-from mlcseg_gui.model.lessons.course import Course
 from mlcseg_gui.model.launch import Launch
+from mlcseg_gui.model.lessons.course import Course
 from tests.files.results import write
 from tests.gui import driver
 from tests.gui.figures import compare_figures
