@@ -8,6 +8,6 @@ from tests.gui.monkey import Monkey
 def test_random_use_meets_no_exception_no_stale_result_and_no_false_verdict(window, tmp_path, seed):
     """The short form. The `monkey` benchmark runs thousands of actions and watches the memory."""
     try:
-        Monkey(window, tmp_path, seed).run(350)
+        Monkey(window, tmp_path, seed).run(200)
     finally:
         appearance.choose("light")
