@@ -144,7 +144,7 @@ class Flows:
                 return
 
     def proved_bound(self, duals: NDArray[Any]) -> int:
-        """Return a total change that no plan is below, for any duals. docs/optimiser.md has the proof."""
+        """Return a total change that no plan is below, for any duals. README.md here has the proof."""
         whole = np.rint(np.nan_to_num(duals).clip(-(2**16), 2**16) * float(ONE)).astype(np.int64)
         whole[self._time] = min(0, whole[self._time]) * (self.limits.max_time < UNLIMITED)
         worth = self.planes(self.program.worth(whole))

@@ -22,7 +22,7 @@ _STEP_US = 0.0025  # of the best-segment program, down and up
 def proved_bound(target: Matrix, limits: Limits, prices: Matrix, most_gain: int) -> int:
     """Return a total change that no plan is below, if no segment gains more than `most_gain` at `prices`.
 
-    Prices lie between -ONE and ONE, and all arithmetic is in whole numbers. docs/optimiser.md has the proof.
+    Prices lie between -ONE and ONE, and all arithmetic is in whole numbers. README.md here has the proof.
     """
     worth, gain, area = int((prices * target).sum()), max(0, most_gain), limits.g1 * limits.f
     by_area = -((gain * int(target.sum()) - area * worth) // (gain + area * ONE))
