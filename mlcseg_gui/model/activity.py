@@ -14,6 +14,7 @@ class Activity(QObject):
 
     changed = Signal()
     problem = Signal(str)  # stays on screen until dismissed
+    remark = Signal(str)  # stays too, but nothing went wrong
     notice = Signal(str)  # passes by
     crashed = Signal(str)  # a traceback
 

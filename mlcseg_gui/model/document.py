@@ -17,7 +17,7 @@ from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS, METHODS, OPTIMIZED
 from mlcseg_gui.core.options import Options
 from mlcseg_gui.core.resolve import with_constraints
-from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.result import Result, as_in
 from mlcseg_gui.core.segment import Segment, merge_equal
 from mlcseg_gui.core.validator import Bixel
 from mlcseg_gui.model import edits
@@ -25,7 +25,7 @@ from mlcseg_gui.model.activity import Activity
 from mlcseg_gui.model.answers import Answers
 from mlcseg_gui.model.selection import Selection
 from mlcseg_gui.model.solver import Solver
-from mlcseg_gui.model.state import Origin, State, as_in
+from mlcseg_gui.model.state import Origin, State
 
 UNDO_STEPS = 100
 _TYPING = object()
@@ -117,7 +117,7 @@ class Document(QObject):
             self.change("change of aim", replace(self.state, options=options, held=None))
 
     def set_options(self, options: Options, follows_paper: frozenset[str]) -> None:
-        state = replace(self.state, options=options, follows_paper=follows_paper)
+        state = self.state.with_options(options, follows_paper)
         if state != self.state:
             self.change("change of budget", replace(state, held=None))
 
@@ -138,15 +138,14 @@ class Document(QObject):
         state = replace(state, opened_field=result.field, machine=machine)
         if another or origin is not None:
             state = replace(state, origin=origin or state.own_origin(), painted=False)
-        options, follows = state.options, state.follows_paper
-        if result.method in METHODS:
-            options = replace(options, method=result.method)
         if MAKERS[result.method].takes_budget:
-            options = replace(options, budget=result.budget, objective=result.objective)
-            follows = frozenset()
+            state = state.with_plans_budget(
+                replace(state.options, budget=result.budget, objective=result.objective)
+            )
+        if result.method in METHODS:
+            state = replace(state, options=replace(state.options, method=result.method))
         self.selection.choose_step(None)
-        state = replace(state, options=options, follows_paper=follows, held=result, start=None)
-        self.change("choice of result", state)
+        self.change("choice of result", replace(state, held=result, start=None))
 
     def set_pins(self, pins: Iterable[Result]) -> None:
         self.change("change of pins", replace(self.state, pins=tuple(pins)))
@@ -173,7 +172,7 @@ class Document(QObject):
             return
         budget = as_in(start, self.state.options.budget)  # so that the search may keep all of the plan
         options = replace(self.state.options, method=OPTIMIZED, budget=budget)
-        state = replace(self.state, options=options, follows_paper=frozenset(), held=None, start=start)
+        state = replace(self.state.with_plans_budget(options), held=None, start=start)
         self.change("optimising of edits", state)
 
     def close(self) -> None:

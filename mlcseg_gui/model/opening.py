@@ -11,11 +11,11 @@ from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import Budget
 from mlcseg_gui.core.resolve import resolve
-from mlcseg_gui.core.result import EDIT_STEP, EDITED, Result, Step
+from mlcseg_gui.core.result import EDIT_STEP, EDITED, FAIR, Result, Step
 from mlcseg_gui.files.dicom.source import source_of_plan
 from mlcseg_gui.files.source import Workspace
 from mlcseg_gui.model.launch import Launch
-from mlcseg_gui.model.state import FAIR, Origin, State
+from mlcseg_gui.model.state import Origin, State
 
 _FOLLOWING = {"max_segments": "budget_follows_paper", "max_delivery_time": "time_follows_paper"}
 
@@ -71,5 +71,5 @@ def as_launched(state: State, launch: Launch) -> State:
     state = state.with_problem(state.opened_field, resolved.chosen())
     if launch.options is not None:
         follows = FAIR if launch.options.budget == Budget() else frozenset()
-        state = replace(state, options=launch.options, follows_paper=follows, held=None)
+        state = replace(state, options=launch.options, follows_paper=follows, own_budget=None, held=None)
     return state

@@ -10,13 +10,13 @@ from PySide6.QtCore import QObject, Signal
 from mlcseg_gui.core.dose.phantom import aimed
 from mlcseg_gui.core.methods import MAKERS, METHODS
 from mlcseg_gui.core.options import Budget, Options
-from mlcseg_gui.core.result import Result
+from mlcseg_gui.core.result import Result, as_in
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.activity import Activity
 from mlcseg_gui.model.answers import Answers
 from mlcseg_gui.model.edits import with_plan
 from mlcseg_gui.model.requests import STOPPED, Request
-from mlcseg_gui.model.state import State, as_in
+from mlcseg_gui.model.state import State
 
 _PRELOAD = Request("", jobs.preload, "mlcseg_gui.core.paper.pipeline")
 _WARM_UP = Request("", jobs.warm_optimiser, kind="search")

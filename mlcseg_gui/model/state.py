@@ -11,11 +11,9 @@ from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import METHODS
-from mlcseg_gui.core.options import DOSE, Options
+from mlcseg_gui.core.options import DOSE, Budget, Options
 from mlcseg_gui.core.resolve import Resolved, resolve
-from mlcseg_gui.core.result import EDITED, Result
-from mlcseg_gui.core.result import FAIR as FAIR
-from mlcseg_gui.core.result import as_in as as_in
+from mlcseg_gui.core.result import EDITED, FAIR, Result
 from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
@@ -39,7 +37,8 @@ class State:
     change of the limits or the painting, and is then judged afresh. `start` is an edited plan for the
     optimiser to continue from. The limits named in `follows_paper` are those of the paper's plan, whatever
     `options` say. `check_plan` makes a plan's own apertures the subject of Check, and `label` is the user's
-    words for its report. `own_machine` is set aside while a lesson sets the limits.
+    words for its report. `own_machine` is set aside while a lesson sets the limits, and `own_budget` while
+    the budget is that of one particular plan. Both come back with the next field.
     """
 
     opened_field: Field
@@ -54,6 +53,7 @@ class State:
     check_plan: bool = True
     label: str = ""
     own_machine: Machine | None = None
+    own_budget: tuple[Budget, frozenset[str]] | None = None
 
     @cached_property
     def resolved(self) -> Resolved:
@@ -131,8 +131,21 @@ class State:
         held = self.held if self.edited and state.field.shape == self.field.shape else None
         return replace(state, held=held, start=None)
 
+    def with_options(self, options: Options, follows_paper: frozenset[str]) -> State:
+        same = (options.budget, follows_paper) == (self.options.budget, self.follows_paper)
+        own = self.own_budget if same else None
+        return replace(self, options=options, follows_paper=follows_paper, own_budget=own)
+
+    def with_plans_budget(self, options: Options) -> State:
+        """Return the state with a budget that suits this field alone."""
+        own = self.own_budget or (self.options.budget, self.follows_paper)
+        return replace(self, options=options, follows_paper=frozenset(), own_budget=own)
+
     def with_another_field(self, field: Field, origin: Origin | None = None) -> State:
         """Return the state for a newly opened field: the machine and the method stay."""
         same_plan = origin is not None and origin.source.plan is not None and origin.source.plan is self.plan
-        state = State(field, self.next_machine, self.options, self.follows_paper, origin=origin)
+        budget, follows_paper = self.own_budget or (self.options.budget, self.follows_paper)
+        state = State(
+            field, self.next_machine, replace(self.options, budget=budget), follows_paper, origin=origin
+        )
         return replace(state, check_plan=self.check_plan, label=self.label) if same_plan else state

@@ -186,7 +186,7 @@ class Storage(QObject):
         def succeed(remarks: list[str] | None) -> None:
             activity.notice.emit(f"Exported {path.name}")
             if remarks:
-                activity.problem.emit(f"{path.name} was written. {' '.join(remarks)}")
+                activity.remark.emit(f"{path.name} was written. {' '.join(remarks)}")
             self.exported.emit(True)
 
         def fail(reason: str) -> None:

@@ -46,7 +46,7 @@ def test_files_hold_the_same_sweep_with_each_failure_in_its_place_and_no_identit
     assert [line["name"] for line in lines[:4:2]] == ["'=square", "file 2"]
     assert float(lines[1]["error"]) == pytest.approx(record["rows"][1]["dose_error"])
     page = " ".join(pages_of(Path("out.pdf").read_bytes())[0].split())
-    assert all(words in page for words in ("Up to 10 mm", "2 of 4 fields", "12MeV", "Shallowest R90"))
+    assert all(words in page for words in ("Up to 10 mm", "2 of 4 fields", "12 MeV", "Shallowest R90"))
     assert "ID47" not in page + table + run.out
 
 

@@ -135,6 +135,7 @@ def test_stopping_the_first_file_shows_the_sample(qtbot):
     window = make_window()
     try:
         start(window, Launch("wedge"))
+        window.show()
         assert window.inspect.panel.chart.getAxis("bottom")._tickLevels == [[]]  # no steps to number yet
         window.document.activity.stop()
         settle(window)

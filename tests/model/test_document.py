@@ -18,6 +18,7 @@ from mlcseg_gui.core.machine import LIMITS, NO_LIMIT, PAPER_MACHINE, Machine
 from mlcseg_gui.core.optimize import pipeline
 from mlcseg_gui.core.options import DOSE, OBJECTIVES, Budget, Options
 from mlcseg_gui.core.resolve import Overrides, in_mm
+from mlcseg_gui.core.result import FAIR
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.machines import IN_FORCE
 from mlcseg_gui.model import jobs
@@ -25,7 +26,6 @@ from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.launch import Launch
 from mlcseg_gui.model.machine_keeper import MachineKeeper
-from mlcseg_gui.model.state import FAIR
 from mlcseg_gui.model.storage import Storage
 from mlcseg_gui.model.study.choices import Choices
 from mlcseg_gui.model.study.explorer import Explorer
@@ -324,3 +324,16 @@ def test_many_fields_are_studied_under_the_machine_and_a_click_keeps_it(model, p
     model.document.show_result(other)
     assert (model.state.machine, model.document.result) == (state.machine, other)
     assert np.array_equal(model.state.field.matrix, other.field.matrix)
+
+
+def test_the_budget_of_a_loaded_plan_does_not_follow_to_the_next_field(model):
+    model.open("wedge")
+    model.limit("max_segments", 7)
+    chosen = model.state.options.budget, model.state.follows_paper
+    for most in (2, 3):
+        model.document.show_result(segment(model.state.field, method="optimized", max_delivery_time=most))
+    assert model.state.options.budget == Budget(max_delivery_time=3)
+    assert (model.open("breast").options.budget, model.state.follows_paper) == chosen
+    model.document.undo_stack.undo()
+    model.limit("max_delivery_time", 5)
+    assert model.open("breast").options.budget == Budget(max_delivery_time=5)

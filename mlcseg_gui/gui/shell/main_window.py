@@ -60,6 +60,7 @@ class MainWindow(QMainWindow):
         self.add_view("Inspect", "Walk through the steps and play the segments", lambda: self.inspect)
         self.show_view("Inspect")
         document.activity.problem.connect(self.banner.show_problem)
+        document.activity.remark.connect(self.banner.show_remark)
         document.activity.crashed.connect(self.crash_box.show_crash)
         self.crash_box.repeated.connect(document.activity.notice)
         document.changed.connect(self.banner.hide)

@@ -1,11 +1,11 @@
-"""How the window speaks: a banner for problems, a status bar for work, and a box for the unexpected."""
+"""How the window speaks: a banner for what must be read, a status bar for work, and a box for crashes."""
 
 from __future__ import annotations
 
 import platform
 
 from PySide6.QtCore import Qt, QTimer, Signal, qVersion
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QIcon
 from PySide6.QtWidgets import (
     QDialog,
     QFrame,
@@ -30,17 +30,25 @@ LONGEST_MESSAGE = 700  # characters
 class Banner(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "banner")
         self.words = label(wrap=True)
         self.words.setMinimumWidth(1)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        sign = QLabel()
-        sign.setPixmap(icon("warning", "danger").pixmap(18, 18))
+        self._sign = QLabel()
         self.dismiss = tool_button("close", "Dismiss", "Dismiss this message", self.hide)
-        self.setLayout(row(4, sign, (self.words, 1), self.dismiss, margin=4))
+        self.setLayout(row(4, self._sign, (self.words, 1), self.dismiss, margin=4))
         self.hide()
 
     def show_problem(self, message: str) -> None:
+        self._show(message, "problem", icon("warning", "danger"))
+
+    def show_remark(self, message: str) -> None:
+        self._show(message, "remark", icon("check", "accent"))
+
+    def _show(self, message: str, role: str, sign: QIcon) -> None:
+        self.setProperty("role", role)
+        self.style().unpolish(self)
+        self.style().polish(self)
+        self._sign.setPixmap(sign.pixmap(18, 18))
         self.words.setText(message if len(message) <= LONGEST_MESSAGE else f"{message[:LONGEST_MESSAGE]}…")
         self.show()
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from mlcseg_gui.core.field import MAX_LEVELS, MAX_SIDE
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import Budget
+from mlcseg_gui.core.result import FAIR, as_in
 from mlcseg_gui.gui.widgets.controls import (
     GAP,
     Slider,
@@ -25,7 +26,6 @@ from mlcseg_gui.gui.widgets.controls import (
 )
 from mlcseg_gui.gui.widgets.note import FoldLine
 from mlcseg_gui.model.document import Document
-from mlcseg_gui.model.state import FAIR, as_in
 
 LARGEST = 999_999
 LIMITS = {

@@ -42,6 +42,7 @@ class Transport(QWidget):
         playback.changed.connect(self._show)
         playback.ticked.connect(self._follow)
         self._show()
+        self._follow()
 
     def _rest(self) -> None:
         self._playback.choose(self._playback.index)

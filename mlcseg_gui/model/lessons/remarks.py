@@ -7,12 +7,13 @@ from dataclasses import replace
 
 from mlcseg_gui.core.constraints import PARAMETERS
 from mlcseg_gui.core.dose.phantom import phantom_for
+from mlcseg_gui.core.result import FAIR
 from mlcseg_gui.model.document import Document
 from mlcseg_gui.model.lessons.caption import Remark
 from mlcseg_gui.model.lessons.figures import Figures, Run, figures_of, fill, number
 from mlcseg_gui.model.lessons.lesson import RELATIONS, Goal, Page, Scene
 from mlcseg_gui.model.stage import Stage
-from mlcseg_gui.model.state import FAIR, State
+from mlcseg_gui.model.state import State
 
 
 def remark(page: Page, document: Document, compared: Figures | None) -> Remark:

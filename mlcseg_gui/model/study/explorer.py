@@ -108,7 +108,7 @@ class Explorer(QObject):
         state = self._document.state
         options, held = replace(options, method=state.options.method), state.held if state.edited else None
         self._begin_own_change(self.terms._replace(options=options, follows_paper=follows_paper))
-        asked = replace(state, options=options, follows_paper=follows_paper, held=held)
+        asked = replace(state.with_options(options, follows_paper), held=held)
         self._document.change("change of aim or budget", asked)
         self._end_own_change()
 

@@ -20,5 +20,5 @@ def test_a_cone_is_not_judged_and_an_export_says_that_it_drops_the_wedge(window,
     answer.path = tmp_path / "out.dcm"
     choose(window, "DICOM RT Plan")
     settle(window)
-    assert window.banner.isVisible()
+    assert window.banner.isVisible() and window.banner.property("role") == "remark"
     assert "out.dcm was written. Dropped: the wedge." in window.banner.words.text()

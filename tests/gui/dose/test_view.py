@@ -103,7 +103,7 @@ def test_a_plain_file_asks_for_a_model_which_then_stays_with_the_machine(window,
     )
     answer.path.write_text("{")
     driver.pick(chooser.models, index=chooser.models.count() - 1)
-    assert window.banner.isVisible() and chooser.models.currentText() == OWN.name
+    assert window.banner.isVisible() and chooser.models.currentText() == "=Linac 9 MeV"
 
 
 def test_a_plan_s_own_apertures_give_the_dose_of_the_result_that_they_came_from(window, tmp_path):

@@ -37,7 +37,7 @@ class Learner:
         wait(0)
 
     def press(self, button):
-        assert button.isVisible()
+        wait_until(button.isVisible)
         click(button)
         self.reads()
 

@@ -13,11 +13,11 @@ from mlcseg_gui.core.methods import solve
 from mlcseg_gui.core.monitor import SILENT
 from mlcseg_gui.core.optimize.pipeline import improve
 from mlcseg_gui.core.options import Options
+from mlcseg_gui.core.result import as_in
 from mlcseg_gui.core.validator import violations
 from mlcseg_gui.model.lessons.figures import COUNTS, FIGURES, Quantity, compare, figures_of, used_by
 from mlcseg_gui.model.lessons.lesson_file import bundled_lessons
 from mlcseg_gui.model.lessons.remarks import following
-from mlcseg_gui.model.state import as_in
 
 PAGES = [page for lesson in bundled_lessons() for page in lesson.pages]
 
