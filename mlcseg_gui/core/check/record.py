@@ -53,6 +53,8 @@ def audit_record(audit: Evaluation) -> dict[str, Any]:
     bixels = in_bixels(machine, field)
     measures = audit.listed((MEASURES[key] for key in CHECKED), asked=True)
     of_apertures = audit.listed(APERTURE_MEASURES.values(), asked=True)
+    heights = _heights_mm(beam.y_edges_mm[:-1], beam.y_edges_mm[1:], field)
+    field_rows = [(np.flatnonzero(shared > TOLERANCE_MM) + 1).tolist() for shared in heights.T]
     return {
         **_HEAD,
         "beam": beam.number,
@@ -77,7 +79,7 @@ def audit_record(audit: Evaluation) -> dict[str, Any]:
                 "leaves": None
                 if audit.unjudgeable
                 else _on_grid(audit.aperture(index).strips(machine.slack_mm), field),
-                "violations": [_violation(each, beam.y_edges_mm, field) for each in audit.violations(index)],
+                "violations": [_violation(each, field_rows) for each in audit.violations(index)],
             }
             for index in range(audit.count)
         ],
@@ -105,13 +107,12 @@ def _finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def _violation(violation: Violation, y_edges_mm: Floats, field: Field) -> dict[str, Any]:
-    rows = np.array(violation.rows, np.intp)
-    shared = _heights_mm(y_edges_mm[rows], y_edges_mm[rows + 1], field).sum(axis=1)
+def _violation(violation: Violation, field_rows: list[list[int]]) -> dict[str, Any]:
+    """`field_rows` are the numbers of the field's rows in which each of the beam's rows lies."""
     return {
         "rule": violation.rule,
         "message": violation.message,
-        "rows": (np.flatnonzero(shared > TOLERANCE_MM) + 1).tolist(),
+        "rows": sorted({number for row in violation.rows for number in field_rows[row]}),
         "leaf_pairs": list(violation.pairs),
         "value_mm": violation.value_mm,
         "limit_mm": violation.limit_mm,

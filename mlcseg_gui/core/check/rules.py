@@ -140,12 +140,13 @@ def _too_thin(strips: Strips, rows: list[int], least_mm: float, slack_mm: float)
     line, edge = np.nonzero(np.diff(lit, axis=1, prepend=False, append=False))
     short = (line[1:] == line[:-1]) & (ys[edge[:-1]] - ys[edge[1:]] < least_mm - PRECISION_MM)
     runs: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for place in np.flatnonzero(short).tolist():
-        runs[int(edge[place]), int(edge[place + 1])].append(int(line[place]))
+    for start, end, k in np.column_stack([edge[:-1], edge[1:], line[1:]])[short].tolist():
+        runs[start, end].append(k)
     x, y = xs.tolist(), ys.tolist()
     for (start, end), lines in sorted(runs.items()):
         if sum(x[k + 1] - x[k] for k in lines) > slack_mm:
-            region = [Box(x[k], x[k + 1], y[start], y[end]) for k in lines]
+            sides = sorted({*lines} ^ {k + 1 for k in lines})  # neighbouring lines make one box
+            region = [Box(x[a], x[b], y[start], y[end]) for a, b in zip(sides[::2], sides[1::2], strict=True)]
             at = list(range(rows[0] + start, rows[0] + end))
             widest = max(lines, key=lambda k: x[k + 1] - x[k])
             yield "spur" if lit[widest, start] else "notch", at, region, y[start] - y[end], least_mm

@@ -77,6 +77,11 @@ def test_a_violation_has_the_region_at_fault():
     assert (spur.rule, spur.region, spur.value_mm, spur.limit_mm) == ("iv", (Box(60, 62, -10, -20),), 10, 20)
 
 
+def test_other_leaves_tips_do_not_cut_a_region_into_slivers():
+    spur, *_ = judged([(-20, 90), WIDE, WIDE, WIDE, (-5, 70), (-10, 80)], min_gap_mm=20)
+    assert spur.region == (Box(-20, 0, 0, -10), Box(60, 90, 0, -10))
+
+
 def test_the_slack_forgives_leaves_that_nearly_close_or_line_up_and_no_size():
     assert not judged([SHUT, WIDE, (0, 61)], min_width_mm=60, min_gap_mm=20, min_height_mm=20)
     assert {v.rule for v in judged([SHUT, WIDE, (0, 61)], min_width_mm=5, min_gap_mm=20, slack_mm=0)} == {
