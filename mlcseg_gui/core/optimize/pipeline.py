@@ -91,7 +91,7 @@ def improve(
     first = min(plans, key=lambda plan: plan.score, default=standing.plan)
     reporter = _Reporter(Record(paper, options, monitor), monitor)
     reporter.record.note(standing)
-    work = Effort(max(1.0, effort * default_work(field.matrix)), deadline)
+    work = Effort(max(1.0, effort * default_work(goal)), deadline)
     with suppress(Stopped):
         reporter.record.note(
             search(standing, first, limits, options.seed, work, monitor, reporter, proving=prove)

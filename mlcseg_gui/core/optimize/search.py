@@ -6,17 +6,21 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mlcseg_gui.core.field import Matrix
 from mlcseg_gui.core.monitor import Monitor
 from mlcseg_gui.core.optimize.annealing import wander
+from mlcseg_gui.core.optimize.goal import Goal
 from mlcseg_gui.core.optimize.lanes import Effort, Lane, Standing, race, until
 from mlcseg_gui.core.optimize.problem import Limits, PlanArrays
 from mlcseg_gui.core.optimize.proving import prove
 
 
-def default_work(target: Matrix) -> float:
-    """Return each lane's work: nominally 2.5 s from 150 to 1500 bixels, less below, and up to 10 s above."""
-    return 2.5e6 * min(max(target.size / 150, 0.1) ** 2, max(1, target.size / 1500), 4)
+def default_work(goal: Goal) -> float:
+    """Return each lane's work: nominally 2.5 s from 150 to 1500 bixels, less below, and up to 10 s above.
+
+    Dose gets half of that. Both lanes anneal then, since there is no bound to prove.
+    """
+    size, work = goal.target.size, 1.25e6 if goal.is_dose else 2.5e6
+    return work * min(max(size / 150, 0.1) ** 2, max(1, size / 1500), 4)
 
 
 def search(

@@ -35,7 +35,7 @@ THREE = Budget(max_segments=3)  # too few to meet the bound
 @pytest.fixture(autouse=True, scope="module")
 def half_the_effort():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pipeline, "default_work", lambda target: default_work(target) / 2)
+        patch.setattr(pipeline, "default_work", lambda goal: default_work(goal) / 2)
         yield
 
 
