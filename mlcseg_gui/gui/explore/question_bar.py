@@ -128,13 +128,13 @@ class QuestionBar(QWidget):
         needed = {name for field in explorer.sizes.fields for name in field.assumed}
         lengths = (machine.leaf_mm, machine.bixel_mm)
         bixels = " × ".join(dict.fromkeys(f"{mm or DEFAULT_BIXEL_MM:g}" for mm in lengths))
-        stated = bool(explorer.sizes.fields) and not needed and not any(lengths)
+        plain = not all(field.from_plan for field in explorer.sizes.fields)
+        stated = bool(explorer.sizes.fields) and not needed and not (plain and any(lengths))
         self.bixels.show_text(
             OWN if stated else f"{bixels} mm", assumed=any(getattr(machine, name) is None for name in needed)
         )
         reaches = machine.left_reach_mm, machine.right_reach_mm
         words = (OPEN if mm is None else NONE if mm == NO_LIMIT else f"{mm:g} mm" for mm in reaches)
-        plain = not all(field.from_plan for field in explorer.sizes.fields)
         reach = ", ".join(dict.fromkeys(words))
         self.reach.show_text(
             reach if plain else reach.replace(OPEN, NONE), assumed=None in reaches, weighty=plain

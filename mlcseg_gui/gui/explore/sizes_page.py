@@ -92,7 +92,7 @@ class SizesPage(Page):
         if explorer.fields is not None and not explorer.members:
             self.answer.setText(explorer.fields.problem or "Reading the fields…")
         elif not sweep.covered and explorer.busy:
-            self.answer.setText("The optimiser is starting. The very first time, that can take a minute.")
+            self.answer.setText("Searching… The very first time, the optimiser can take a minute to start.")
         else:
             self.answer.setText("So far: " * (bool(sweep.covered) and not sweep.finished) + sweep.answer)
         hint = " Set yours above." * bool(sweep.warning)

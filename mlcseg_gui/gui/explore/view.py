@@ -187,9 +187,10 @@ class ExploreView(View):
         self._window.show_view("Inspect")
 
     def _export(self) -> None:
-        files, storage = self._window.files, self._window.storage
+        storage, many = self._window.storage, self.explorer.fields is not None
+        ask_where = partial(self._window.files.ask_where, stem="study" * many)
         if self._choices.page == "sizes":
-            if (path := files.ask_where("Export the study of sizes", SWEEP_FORMATS, "-sizes")) is not None:
+            if (path := ask_where("Export the study of sizes", SWEEP_FORMATS, "-sizes")) is not None:
                 storage.write(path, write_sweep, self.explorer.sweep)
-        elif (path := files.ask_where("Export the table", {".csv": "Table as CSV"}, "-settings")) is not None:
+        elif (path := ask_where("Export the table", {".csv": "Table as CSV"}, "-settings")) is not None:
             storage.write(path, jobs.write_table, self.explorer.many.table())

@@ -94,14 +94,14 @@ class FileActions(QObject):
             self._storage.export(path)
 
     def ask_where(
-        self, title: str, kinds: dict[str, str], suffix: str = "", *, whole_plan: bool = False
+        self, title: str, kinds: dict[str, str], suffix: str = "", *, whole_plan: bool = False, stem: str = ""
     ) -> Path | None:
         """Ask for a file to write. `kinds` names each extension, and the answer has one of them."""
         state = self._document.state
-        stem = re.sub(r"[^\w.-]+", "_", state.field.name).strip("._")[:60] or "field"
+        field = re.sub(r"[^\w.-]+", "_", state.field.name).strip("._")[:60] or "field"
         filters = {f"{kind} (*{extension})": extension for extension, kind in kinds.items()}
         # The setting keeps the offered name apart from the file that was opened.
-        stem = f"{stem}-{state.constraints.setting.replace('/', '-')}"
+        stem = stem or f"{field}-{state.constraints.setting.replace('/', '-')}"
         if whole_plan and state.plan is not None:
             stem = f"plan-{state.plan.checksum[:8]}-check"
         offered = self._folder / f"{stem}{suffix}{next(iter(kinds))}"
