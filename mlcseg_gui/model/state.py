@@ -38,7 +38,7 @@ class State:
     optimiser to continue from. The limits named in `follows_paper` are those of the paper's plan, whatever
     `options` say. `check_plan` makes a plan's own apertures the subject of Check, and `label` is the user's
     words for its report. `own_machine` is set aside while a lesson sets the limits, and `own_budget` while
-    the budget is that of one particular plan. Both come back with the next field.
+    the budget is a lesson's or one particular plan's. Both come back with the next field.
     """
 
     opened_field: Field
@@ -75,6 +75,11 @@ class State:
     def next_machine(self) -> Machine:
         """The machine for the next field, and for the next start."""
         return self.own_machine or self.machine
+
+    @property
+    def next_budget(self) -> tuple[Budget, frozenset[str]]:
+        """The budget for the next field, and those of its limits that follow the paper's plan."""
+        return self.own_budget or (self.options.budget, self.follows_paper)
 
     @property
     def plan(self) -> Plan | None:
@@ -133,18 +138,17 @@ class State:
 
     def with_options(self, options: Options, follows_paper: frozenset[str]) -> State:
         same = (options.budget, follows_paper) == (self.options.budget, self.follows_paper)
-        own = self.own_budget if same else None
+        own = self.own_budget if same or self.own_machine else None
         return replace(self, options=options, follows_paper=follows_paper, own_budget=own)
 
     def with_plans_budget(self, options: Options) -> State:
         """Return the state with a budget that suits this field alone."""
-        own = self.own_budget or (self.options.budget, self.follows_paper)
-        return replace(self, options=options, follows_paper=frozenset(), own_budget=own)
+        return replace(self, options=options, follows_paper=frozenset(), own_budget=self.next_budget)
 
     def with_another_field(self, field: Field, origin: Origin | None = None) -> State:
         """Return the state for a newly opened field: the machine and the method stay."""
         same_plan = origin is not None and origin.source.plan is not None and origin.source.plan is self.plan
-        budget, follows_paper = self.own_budget or (self.options.budget, self.follows_paper)
+        budget, follows_paper = self.next_budget
         state = State(
             field, self.next_machine, replace(self.options, budget=budget), follows_paper, origin=origin
         )

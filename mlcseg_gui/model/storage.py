@@ -124,12 +124,11 @@ class Storage(QObject):
             self._make_field(origin, machine, lambda field: self._show(field, origin, asked))
 
     def set_up_lesson(self, source: Source) -> None:
-        """Open a lesson's scene. The user's machine is set aside, and comes back with the next field."""
+        """Open a lesson's scene. The user's machine and budget are set aside until the next field."""
         stored = source.entries[0].stored
         assert stored is not None
         self._reader.cancel()
-        own = self._document.state.next_machine
-        self._show(stored.field, Origin(source, source.entries[0], Sampling()), Launch(), stored, own)
+        self._show(stored.field, Origin(source, source.entries[0], Sampling()), Launch(), stored, lesson=True)
 
     def origin_to_resample(self) -> Origin:
         """Return the file's own values where the field still is the file's, and otherwise the field's."""
@@ -275,7 +274,8 @@ class Storage(QObject):
         origin: Origin,
         launch: Launch,
         stored: Workspace | None = None,
-        own: Machine | None = None,
+        *,
+        lesson: bool = False,
     ) -> None:
         document, old = self._document, self._document.state
         state = (
@@ -284,10 +284,12 @@ class Storage(QObject):
             else stored_state(stored, origin, old.next_machine)
         )
         try:
-            state = replace(as_launched(state, launch), own_machine=own)
+            state = as_launched(state, launch)
         except InputError as error:
             self._fail(launch.file, str(error))
             return
+        if lesson:
+            state = replace(state, own_machine=old.next_machine, own_budget=old.next_budget)
         path = _file(launch)
         if stored is not None or (origin in self._workspaces and not self.unsaved):
             self._clean = state

@@ -10,7 +10,7 @@ from tests.benchmarks.clinical import faulty, papers_budget
 from tests.benchmarks.figure import Figure
 
 HEAD = """\
-| Setting | Plan | Dose error | Total change | Weakest output | Segments | Delivery time |
+| Setting | Plan | Dose error | Relative total change | Weakest output | Segments | Delivery time |
 |---|---|--:|--:|--:|--:|--:|"""
 
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QMessageBox
 
 from mlcseg_gui.core.dose.built_in import built_in_model
+from mlcseg_gui.core.options import Budget
 from mlcseg_gui.gui.teach.lesson_panel import LessonPanel
 from mlcseg_gui.gui.widgets.view import View
 from mlcseg_gui.model.lessons.figures import quoted
@@ -265,6 +266,18 @@ def test_the_users_machine_and_beam_model_come_back_after_a_lesson(learner):
         assert not window.sidebar.isVisible()
         end()
         assert document.state.machine == own and window.sidebar.isVisible()
+
+
+def test_a_lessons_budget_does_not_reach_the_next_field(learner):
+    document = learner.document
+    own = document.state.options.budget, document.state.follows_paper
+    learner.start(8)
+    learner.press(learner.page.numbers[2])
+    assert document.state.options.budget.max_segments == 4
+    document.set_options(replace(document.state.options, budget=Budget(2)), frozenset())
+    learner.press(learner.panel.all_lessons)
+    load(learner.window, "wedge")
+    assert (document.state.options.budget, document.state.follows_paper) == own
 
 
 def test_a_lesson_asks_before_it_replaces_the_users_own_work(learner, answer, tmp_path):

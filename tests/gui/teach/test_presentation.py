@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.gui.teach.presentation import Presentation
 from mlcseg_gui.gui.wording import step_text
-from tests.gui.driver import bixel_point, choose, click, key, settle, wait
+from tests.gui.driver import bixel_point, choose, click, key, settle, wait, wait_until
 from tests.gui.teach.test_lessons import Learner
 
 
@@ -107,6 +107,7 @@ def test_it_shows_the_event_or_the_dose_that_the_window_shows(window):
     key(window, "S")
     settle(window)
     show, own = present(window), window.view()
+    wait_until(lambda: show.dose.complete)
     assert show.dose.isVisible() and show.dose.planes.titles[1].name == "Segment 1"
     for keys in ("S", "PgDown"):
         key(show, keys)
