@@ -16,6 +16,7 @@ from mlcseg_gui.cli.terminal import printable
 from mlcseg_gui.core.check.evaluation import Evaluation, dose_check
 from mlcseg_gui.core.check.measures import MEASURES
 from mlcseg_gui.core.methods import MAKERS
+from mlcseg_gui.core.options import DOSE
 from mlcseg_gui.core.result import Result
 from mlcseg_gui.core.study import Outline
 from mlcseg_gui.core.validator import RULES, violations
@@ -139,7 +140,9 @@ def _cells(result: Result) -> dict[str, str]:
 def _remarks(result: Result) -> Iterator[str]:
     if result.total_change > result.field.total:
         yield f"worse than delivering nothing, whose total change is {result.field.total}."
-    if MAKERS[result.method].takes_budget and result.bound_kind == "rows" and not result.optimal:
+    if result.objective == DOSE:
+        yield "the plan aims at dose. The bound is on total change, and says nothing about dose."
+    elif MAKERS[result.method].takes_budget and result.bound_kind == "rows" and not result.optimal:
         yield "the bound is row by row, as the field is too large for the full one or the time too short."
     if not result.legal:
         counts = Counter(

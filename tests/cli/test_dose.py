@@ -104,3 +104,5 @@ def test_the_dose_objective_lowers_the_error_and_is_stored(mlcseg):
     for stored in ("work.mlcseg", "result.json"):
         again = json.loads(mlcseg("segment", stored, "--json").out)
         assert (again["objective"], again["dose"]["error"]) == ("dose", record["dose"]["error"])
+    table = mlcseg("segment", "result.json").out
+    assert "says nothing about dose" in table and "too large" not in table

@@ -1,7 +1,21 @@
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from mlcseg_gui.model.worker import InlineWorker, Worker
 from tests.gui import driver
+from tests.gui.hurried import hurried
+
+
+@pytest.fixture(autouse=True)
+def brief_searches(monkeypatch):
+    """Shorten the searches in worker processes. The tests of the core judge their quality."""
+
+    def submit(worker, activity, job, *arguments, real=Worker.submit, **callbacks):
+        if worker.patient and not isinstance(worker, InlineWorker):
+            job, arguments = hurried, (job, *arguments)
+        real(worker, activity, job, *arguments, **callbacks)
+
+    monkeypatch.setattr(Worker, "submit", submit)
 
 
 @pytest.fixture

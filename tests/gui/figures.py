@@ -58,7 +58,7 @@ def _inspect(window):
 
 def _dose(window):
     view = window.view()
-    if view.follower.current and not view.follower.beam and view.panel.isVisible():
+    if view.complete and view.follower.current and not view.follower.beam and view.panel.isVisible():
         for key, cell in view.panel.figures.items():
             yield "Dose", key, cell.text()
         yield "Dose", "relative_change", view.panel.change.text().split("\n")[-1]

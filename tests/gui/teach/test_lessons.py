@@ -271,6 +271,7 @@ def test_the_users_machine_and_beam_model_come_back_after_a_lesson(learner):
 def test_a_lessons_budget_does_not_reach_the_next_field(learner):
     document = learner.document
     own = document.state.options.budget, document.state.follows_paper
+    hurry(learner.course, 8)
     learner.start(8)
     learner.press(learner.page.numbers[2])
     assert document.state.options.budget.max_segments == 4
