@@ -6,6 +6,7 @@ import math
 
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.measures import APERTURE_MEASURES, MEASURES
+from mlcseg_gui.core.check.rules import PRECISION_MM
 from mlcseg_gui.core.check.verdict import Outcome
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.core.words import NO_VALUE
@@ -39,14 +40,14 @@ def aperture_table(evaluation: Evaluation | None) -> Table:
         Heading("No.", "", "The place in the delivery", widest="000"),
         Heading("Meterset", "MU") if in_mu else Heading("Weight", "%" if of_beam else "levels"),
         *(Heading(measure.heading, measure.unit, measure.tip) for measure in measures),
-        Heading("Breaks", "", "The rules that the aperture breaks", left=True, widest="width, gap"),
+        Heading("Breaks", "", "The rules that the aperture breaks", left=True, widest="overlap, gap"),
     ]
 
     def line(index: int) -> list[Cell]:
         assert evaluation is not None
         meterset, rules = evaluation.meterset[index], evaluation.broken_rules(index)
         values = [(measure, evaluation.per_aperture(measure.key)[index]) for measure in measures]
-        broken = ", ".join(dict.fromkeys(SHORT_RULES[rule] for rule in rules))
+        broken = ", ".join(dict.fromkeys(_short_rule(evaluation, index, rule) for rule in rules))
         return [
             Cell(f"{index + 1:,}", index),
             Cell(f"{meterset:,.{2 * (in_mu or of_beam)}f}", meterset),
@@ -60,6 +61,15 @@ def aperture_table(evaluation: Evaluation | None) -> Table:
         ]
 
     return Table(headings, 0 if evaluation is None else evaluation.count, line)
+
+
+def _short_rule(evaluation: Evaluation, index: int, rule: str) -> str:
+    """Rows that are wide enough can still overlap too little, and "width" would then contradict Narrowest."""
+    if rule == "iii":
+        least_mm = (evaluation.limits.min_width_mm or 0) - PRECISION_MM
+        if evaluation.per_aperture("narrowest_mm")[index] >= least_mm:
+            return "overlap"
+    return SHORT_RULES[rule]
 
 
 def _has(evaluation: Evaluation | None, key: str) -> bool:

@@ -99,7 +99,7 @@ def test_the_table_sorts_thousands_of_apertures_and_is_tied_to_the_aperture_view
     assert cells(table, NUMBER)[table.currentIndex().row()] == "3,120"
 
     click(view.verdict.tiles["max_illegal_percent"])
-    assert cells(table, VIOLATIONS)[table.currentIndex().row()] == "width, pieces"
+    assert cells(table, VIOLATIONS)[table.currentIndex().row()] == "overlap, pieces"
     assert page.violations.count == 2
     assert page.aperture.scene.faults
     start = playback.index
