@@ -24,7 +24,8 @@ FILE_PATTERNS = tuple(f"*{extension}" for known in FORMATS for extension in know
 
 _MAX_LISTED = 20
 _IDENTITY = re.compile(
-    r'(?i)(?:Patient[ _]?(?:ID\d?|Name)|Last ?Name|MRN)[ \t,;:="]++(?:\d~)?([^\s,;"^]{3,})'
+    r'(?i)(?:Patient(?:[ _]?(?:ID\d?|Name)|(?= ?[:=]))|(?:Last|Sur) ?Name|MRN)[ \t,;:="]++(?:\d~)?'
+    r'([^\s,;"^]++(?:(?:,? |\^)[^\s,;"^]++){0,2})'
 )
 
 
@@ -136,7 +137,9 @@ def _source(data: bytes, name: str) -> Source:
 def _names_patient(name: str, data: bytes) -> bool:
     """Planning systems put the header's patient in the file's name too, which would reach every export."""
     head = data[:HEAD_BYTES].replace(b"\0", b"").decode(errors="replace")
-    return any(identity.casefold() in name.casefold() for identity in _IDENTITY.findall(head))
+    words = re.findall(r"[^\s,^]{2,}", " ".join(_IDENTITY.findall(head)).casefold())
+    name, parts = name.casefold(), re.split(r"[\W\d_]+", name.casefold())
+    return any(word in (name if len(word) > 2 else parts) for word in words)
 
 
 def _listed(entries: Sequence[Entry]) -> str:

@@ -15,6 +15,7 @@ PLACED = {
     "y rising and x falling": table(FIELD[::-1, ::-1], X[::-1], Y[::-1], "y\\x"),
     "cm in the corner": table(FIELD, X / 10, Y / 10, "y/x [cm]", ";").replace(".", ","),
     "cm in a comment": "# depth 30 mm\n# positions in cm\n" + table(FIELD, X / 10, Y / 10),
+    "cm of another value": "Plane position Z [cm]: 5\nField size X (cm),10\n" + table(),
     "units in the cells": ",0.25 cm,0.75 cm,1.25 cm,1.75 cm\n"
     "7.5 mm,0,3,12,1\n2.5 mm,5,0,7,2\n-2.5 mm,4,9,0,6",
     "x down the side": table(FIELD.T, Y, X, "x\\y"),
@@ -37,6 +38,8 @@ PLACED = {
 }
 CENTRED = {
     "resolution": "Pixel size: 0.5 cm\n" + ROWS,
+    "grid spacing": "Grid spacing (mm): 5\n" + ROWS,
+    "resolution at the isocentre": "Dose resolution: .5 cm at isocenter\n" + ROWS,
     "portal dose": "[General]\nFileFormat=Generic Dosimetry Exchange Format\nAxis1=X\nSize1=4\nRes1=7.5\n"
     "Unit1=mm\nAxis2=Y\nSize2=3\nRes2=7.5\nUnit2=mm\nSAD=100\nSID=150\n[Data]\n" + ROWS,
     "dose": dose(),
@@ -62,6 +65,43 @@ def test_a_plane_keeps_its_size_position_and_orientation(tmp_path, form):
 def test_a_file_named_after_the_patient_does_not_name_its_field(tmp_path):
     assert read(tmp_path, monaco(), "ID-4711.Plan.txt").name.startswith("field ")
     assert read(tmp_path, monaco(), "square.txt").name == "square"
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "hidden"),
+    [
+        ("Patient Name:,Jane Doe", "Doe_plane", True),
+        ("Patient: Doe, Jane", "jane2", True),
+        ("PatientName=Li^Wei", "li_1", True),
+        ("PatientName=Li^Wei", "linac", False),
+    ],
+)
+def test_any_part_of_the_patients_name_hides_the_files(tmp_path, header, name, hidden):
+    assert (read(tmp_path, f"{header}\n{table()}", f"{name}.csv").name != name) == hidden
+
+
+@pytest.mark.parametrize(
+    ("header", "steps"),
+    [
+        ("Resolution X: 2.5 mm\nResolution Y: 5 mm", (2.5, 5)),
+        ("Y spacing [cm]: 0,5\nX spacing [cm]: 0,25", (2.5, 5)),
+        ("Leaf width: 10 mm\nBixel width: 5 mm", (5, 10)),
+        ("Pixel width: 5 mm\nPixel height: 10 mm", (5, 10)),
+        ("Leaf width: 10 mm\nResolution: 2.5 mm", (2.5, 2.5)),
+        ("Resolution X: 2.5 mm", None),
+        ("Resolution: 2.5 mm at the detector", None),
+    ],
+)
+def test_a_stated_size_is_used_or_said_not_to_be(tmp_path, header, steps):
+    field = read(tmp_path, f"{header}\n{ROWS}")
+    assert (field.column_widths_mm[0], field.row_heights_mm[0]) == (steps or (7, 7))
+    assert bool(field.assumed) == any("was not used" in note for note in field.notes) == (steps is None)
+
+
+def test_whole_positions_from_zero_count_unless_the_corner_gives_both_axes_a_unit(tmp_path):
+    field = read(tmp_path, table(FIELD[::-1], range(4), range(3), "y\\x [cm]"))
+    assert (field.matrix.tolist(), field.x_edges_mm) == (FIELD.tolist(), (-5, 5, 15, 25, 35))
+    assert read(tmp_path, table(FIELD, X, range(1, 4), "leaf\\x [mm]")).assumed
 
 
 def test_dose_is_said_not_to_be_fluence(tmp_path):

@@ -21,16 +21,25 @@ _WIDEST_FIELD_CM = 50.0
 
 _UNIT = r"(?<![a-z])([mc]m)(?![a-z\d²])"
 _POSITION = re.compile(rf"(?:[xyz] ?[=:]? ?)?([-+−.,\de]{{1,30}}) ?(?:{_UNIT})?", re.IGNORECASE)
+_BEFORE_UNIT = r"(?:[^a-z\d\n]|in\b){0,6}"
+_NO_VALUE = r"(?![^a-z\d\n]{0,8}\d)"  # in "Field size X (cm): 10", the unit is that value's alone
 _STATED_UNIT = re.compile(
-    rf"(?i)(?<![a-z\d])(?:[xyz]|positions?|coordinates?|axes|units?)(?:[^a-z\d\n]|in\b){{0,6}}{_UNIT}"
+    rf"(?i)(?<![a-z\d])(?:(?:positions|coordinates|axes|units?){_BEFORE_UNIT}{_UNIT}"
+    rf"|(?:[xyz]|position|coordinate){_BEFORE_UNIT}{_UNIT}{_NO_VALUE})"
 )
-_SIZE = r"(\d{1,4}(?:\.\d{1,20}|(?<=[ \t;:=]\d),\d{1,20})?)"
+_SIZE = r"(?:\d{0,4}\.\d{1,20}|(?<=[ \t;:=])\d,\d{1,20}|\d{1,4})"
 _GAP = r'[ \t:=,;"_()\[\]]{0,8}'
-_RESOLUTION = re.compile(
-    rf'(?im)^[ \t#%"]*+(?:resolution|spacing|[pb]ixel(?:[ _]?(?:size|spacing|width))?){_GAP}(?:in )?([mc]m)?'
-    rf"{_GAP}{_SIZE} ?([mc]m)?(?:[ \t]{{0,3}}[x×,;\t ][ \t]{{0,3}}{_SIZE})?{_GAP}([mc]m)?"
-    r'(?: ?(?:/|per) ?pixel)?[ \t,;"]*+$'
+_SIZE_TITLE = (
+    r'(?im)^[ \t#%"]*+(?:(?P<before>[xy])[ _-]?|(?:grid|dose|pixel|image|map|fluence)[ _]?)?'
+    r"(?P<what>resolution|spacing|[pb]ixel[ _]?(?:size|spacing|width|height)|[pb]ixel(?!s)|leaf[ _]?width)"
 )
+_RESOLUTION = re.compile(
+    rf"{_SIZE_TITLE}(?:[ _]?(?:in )?(?P<after>[xy]))?{_GAP}(?:in )?(?P<unit>[mc]m)?{_GAP}(?P<first>{_SIZE})"
+    rf" ?(?P<between>[mc]m)?(?:[ \t]{{0,3}}[x×,;\t ][ \t]{{0,3}}(?P<second>{_SIZE}))?{_GAP}(?P<last>[mc]m)?"
+    r'(?: ?(?:/|per) ?pixel)?(?: \(?at (?:the )?iso(?:cent(?:er|re))?\)?)?[ \t,;"]*+$'
+)
+_ANY_SIZE = re.compile(rf"{_SIZE_TITLE}(?:[ _]?[xy])?{_GAP}(?:(?:in )?[mc]m{_GAP})?{_SIZE}")
+_UNREAD_SIZE = "The header seems to state a size, which was not used. Write it as 'Resolution: 2.5 x 5 mm'."
 _PINNACLE = re.compile(r'(?is)\W*+Version:"?[,;\t].{0,2000}\n"?(?:Patient|SPD|MRN)')
 
 
@@ -44,22 +53,41 @@ class Labels(NamedTuple):
 
 def placed(values: Floats, labels: Labels | None, titles: str) -> tuple[Floats | Plane, tuple[str, ...]]:
     """Return the plane that labels or titles make of the values, or else the values. Either has notes."""
-    axes = [_positions(cells) for cells in labels[:2]] if labels else [None, None]
-    if labels and axes[0] and axes[1]:
-        return _by_positions(values, axes[0], axes[1], str(labels.corner or ""), titles)
-    if (stated := _RESOLUTION.search(titles)) and (unit := _unit_of(stated)):
-        dx, dy = (number(size) * UNITS_MM[unit.lower()] for size in (stated[2], stated[4] or stated[2]))
+    corner = str(labels.corner or "") if labels else ""
+    measured = all(re.search(word, corner, re.IGNORECASE) for word in (r"\bx\b", r"\by\b", _UNIT))
+    axes = [_positions(cells, measured) for cells in labels[:2]] if labels else [None, None]
+    if axes[0] and axes[1]:
+        return _by_positions(values, axes[0], axes[1], corner, titles)
+    if resolution := _resolution(titles):
+        dx, dy = resolution
         notes = (f"The header's resolution was read as {dx:g} mm in x and {dy:g} mm in y.", CENTRED)
         return Plane.at(values, even_edges(values.shape[1], dx), even_edges(len(values), -dy)), notes
-    return values, ("Only one axis has positions, so they were not used.",) * any(axes)
+    unread = (_UNREAD_SIZE,) * bool(_ANY_SIZE.search(titles))
+    return values, ("Only one axis has positions, so they were not used.",) * any(axes) + unread
 
 
 def states_resolution(titles: str) -> bool:
-    return bool((stated := _RESOLUTION.search(titles)) and _unit_of(stated))
+    return _resolution(titles) is not None
 
 
-def _unit_of(resolution: re.Match[str]) -> str | None:
-    return resolution[1] or resolution[3] or resolution[5]
+def _resolution(titles: str) -> tuple[float, float] | None:
+    """Return the steps in x and y. A line for one axis overrides a line for both."""
+    both: dict[str, float] = {}
+    single: dict[str, float] = {}
+    of_bixels = False
+    for line in _RESOLUTION.finditer(titles):
+        if unit := line["unit"] or line["between"] or line["last"]:
+            what, sizes = line["what"].lower(), (line["first"], line["second"] or line["first"])
+            dx, dy = (number(size) * UNITS_MM[unit.lower()] for size in sizes)
+            axis = "y" if "height" in what else "leaf" if "leaf" in what else line["before"] or line["after"]
+            if axis:
+                single.setdefault(axis.lower(), dx)
+            elif not both:
+                both, of_bixels = {"x": dx, "y": dy}, what.startswith("bixel") and not line["second"]
+    if of_bixels and "leaf" in single:  # a bixel is as high as a leaf is wide, but a pixel need not be
+        both["y"] = single["leaf"]
+    steps = both | single
+    return (steps["x"], steps["y"]) if "x" in steps and "y" in steps else None
 
 
 def is_position(cell: TextCell | None) -> bool:
@@ -76,8 +104,8 @@ class _Axis(NamedTuple):
         return bool(whole and self.centres.min() >= 0 and self.unit is None)
 
 
-def _positions(cells: Sequence[TextCell | None]) -> _Axis | None:
-    """Return ordered numbers with their unit, unless they only count, as leaves and columns are counted."""
+def _positions(cells: Sequence[TextCell | None], measured: bool) -> _Axis | None:
+    """Return ordered numbers with their unit. Unless said to be `measured`, 1, 2, 3 only count the leaves."""
     found = [match for cell in cells if (match := _POSITION.fullmatch(str(cell)))]
     centres = np.array([number(match[1]) for match in found])
     units = {match[2].lower() for match in found if match[2]}
@@ -85,7 +113,8 @@ def _positions(cells: Sequence[TextCell | None]) -> _Axis | None:
         return None
     steps, axis = np.diff(centres), _Axis(centres, next(iter(units), None))
     named = any(str(cell)[0].isalpha() for cell in cells) and axis.unit is None and centres.min() >= 0
-    return axis if ((steps > 0).all() or (steps < 0).all()) and not (named or axis.only_counts) else None
+    ordered = (steps > 0).all() or (steps < 0).all()
+    return axis if ordered and (measured or not (named or axis.only_counts)) else None
 
 
 def _by_positions(
@@ -95,7 +124,7 @@ def _by_positions(
     if re.fullmatch(r"(?i)\W*x[^xy\\]*\\\W*y[^xy]*", corner):
         values, x, y = values.T, y, x
         notes.append("The corner puts x down the side and y along the top, so the table was turned.")
-    stated = re.findall(_UNIT, corner, re.IGNORECASE) or _STATED_UNIT.findall(titles)
+    stated = re.findall(_UNIT, corner, re.IGNORECASE) or map("".join, _STATED_UNIT.findall(titles))
     units = {unit.lower() for unit in stated} or {unit for unit in (x.unit, y.unit) if unit}
     if len(units) == 1 or (x.unit and y.unit):
         unit = min(units)
