@@ -73,7 +73,7 @@ def command(
 
     The reach has no limit unless one is given. --setting and the other options in bixels count in the beam's
     grid, whose columns --bixel-mm sets. The exit status is 1 if any beam fails, or treats and
-    cannot be judged.
+    gets no verdict.
     """
     arguments = options.Arguments.from_options(values)
     if len(arguments.limits) > 1:
@@ -98,7 +98,8 @@ def command(
             _show(title, audit, as_json)
     if failures or not all(written):
         return BAD_INPUT
-    return NOT_PASSED * any(audit.verdict.outcome in ("fail", "not judged") for audit in audits.values())
+    outcomes = {audit.verdict.outcome for audit in audits.values()}
+    return NOT_PASSED * bool(outcomes & {"fail", "not judged", "no limits"})
 
 
 def _audit(

@@ -39,6 +39,7 @@ def print_audit(audit: PlanAudit) -> None:
         beams_by_limits[limits_sentence(check.machine)].append(key)
     for limits, keys in beams_by_limits.items():
         lines.append(f"Beam {', '.join(keys)}. " * (len(beams_by_limits) > 1) + limits)
+    lines += filter(None, (audit.method, audit.left_out))
     if len(checks) == 1:
         lines += _faults(checks[0])
     failed = (r.text for c in checks for r in c.verdict.reasons if r.outcome == "fail" and len(checks) == 1)

@@ -151,6 +151,12 @@ class Beam(FrozenArrays):
         ends = np.where((left < right)[..., None], np.stack([left, right], axis=-1), 0.0)
         return replace(delivery, outlines=self.outlines, unblocked_mm=ends)
 
+    def farthest(self) -> Delivery:
+        """Return the apertures' leaves, each where it has gone farthest in its stretch."""
+        start, end = self._collimator(None, 0.0), self._collimator(None, 1.0)
+        left, right = np.maximum(start.left_mm, end.left_mm), np.minimum(start.right_mm, end.right_mm)
+        return replace(start, left_mm=left, right_mm=right)
+
     def pieces(self, points: Indices | None = None, shares: Floats | float = 0.5) -> Strips:
         """Return all that is open in those apertures, whatever its shape. A row may have many pieces."""
         strips = self._collimator(points, shares).strips()

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 from mlcseg_gui.core.check.measures import TOLERATED
 from mlcseg_gui.core.check.tolerances import Tolerances
+from mlcseg_gui.core.constraints import DEFAULT_SETTING
 from mlcseg_gui.core.dose.model import DEEPEST_MM, BeamModel
 from mlcseg_gui.core.errors import InputError, number_between
 from mlcseg_gui.core.field import FARTHEST_MM, LARGEST_BIXEL_MM, SMALLEST_BIXEL_MM
@@ -94,10 +97,29 @@ class Machine:
             return self.name + ", changed" * self.changed
         return "Unnamed limits" if self.has_limits else "Assumed limits"
 
+    @property
+    def assumed_sizes(self) -> list[str]:
+        """The sizes that `assuming` gave it. Its name is what keeps that, in every report and file."""
+        for number in range(1, len(SIZES) + 1):
+            for names in combinations(SIZES.values(), number):
+                if self.name == _name_assuming(names):
+                    return list(names)
+        return []
+
+    def assuming(self, sizes: dict[str, Any]) -> Machine:
+        """Return the machine with sizes that nobody chose. If it has no name, it gets one that says so."""
+        return replace(self, name=self.name or _name_assuming(sizes), **sizes) if sizes else self
+
     def with_values(self, **values: Any) -> Machine:
         """Return the machine with other values, marked as changed if they differ."""
         other = replace(self, **values)
         return self if other == self else replace(other, changed=bool(self.name))
+
+
+def _name_assuming(sizes: Collection[str]) -> str:
+    if len(sizes) == len(SIZES):
+        return f"Setting {DEFAULT_SETTING}, assumed"
+    return f"Unnamed limits, {' and '.join(size.split('_')[1] for size in sizes)} assumed"
 
 
 # The paper gives the leaf width and setting 442. Its leaves reach three quarters across an opening whose

@@ -41,6 +41,7 @@ class Workspace:
     `view` is the window's own JSON-ready state, such as the chosen step. A result file has no `machine`.
     A field from a plan comes with that `plan` and the key of its `beam`; `check_plan` says that the subject
     of the check is the plan's own apertures, and not the result. `label` is the user's, for the report.
+    Unless the `machine_was_chosen`, some of its limits were assumed, or made up to give the constraints.
     """
 
     field: Field
@@ -54,6 +55,7 @@ class Workspace:
     beam: str | None = None
     check_plan: bool = True
     label: str = ""
+    machine_was_chosen: bool = dataclasses.field(default=False, compare=False)
 
     def machine_for(self, field: Field, in_force: Machine) -> Machine:
         """Return the machine that gives these constraints to the stored field, or to one made from it."""

@@ -151,7 +151,8 @@ def _with_check(workspace: Workspace, document: dict[str, Any]) -> Workspace:
     beam = None if plan is None else one_of(document.get("beam"), "beam", tuple(plan.beams))
     check_plan = one_of(document.get("subject"), "subject", ("plan", "result")) == "plan"
     label = typed(document.get("label"), "label", str)
-    return replace(workspace, machine=machine, plan=plan, beam=beam, check_plan=check_plan, label=label)
+    workspace = replace(workspace, machine=machine, machine_was_chosen=not machine.assumed_sizes)
+    return replace(workspace, plan=plan, beam=beam, check_plan=check_plan, label=label)
 
 
 def _from_version_1(workspace: Workspace) -> Workspace:

@@ -90,11 +90,11 @@ class Document(QObject):
 
     def set_machine(self, machine: Machine) -> None:
         state = self.state.with_problem(self.field_for(machine), machine)
-        self.change("change of machine", replace(state, own_machine=None))
+        self.change("change of machine", replace(state, own_machine=None, in_lesson=False))
 
     def set_tolerances(self, tolerances: Tolerances) -> None:
         machine = self.state.machine.with_values(tolerances=tolerances)
-        self.change("change of tolerances", replace(self.state, machine=machine))
+        self.change("change of tolerances", self.state.with_machine(machine))
 
     def set_beam(self, model: BeamModel | None, depth_mm: float | None) -> None:
         """Choose the beam model and the depth. None leaves one to be assumed."""
@@ -135,7 +135,7 @@ class Document(QObject):
             or result.field.name != state.field.name
         )
         machine = with_constraints(state.machine, result.field, result.constraints)
-        state = replace(state, opened_field=result.field, machine=machine)
+        state = replace(state.with_machine(machine), opened_field=result.field)
         if another or origin is not None:
             state = replace(state, origin=origin or state.own_origin(), painted=False)
         if MAKERS[result.method].takes_budget:

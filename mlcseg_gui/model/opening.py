@@ -10,7 +10,7 @@ from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.options import Budget
-from mlcseg_gui.core.resolve import resolve
+from mlcseg_gui.core.resolve import Overrides, resolve
 from mlcseg_gui.core.result import EDIT_STEP, EDITED, FAIR, Result, Step
 from mlcseg_gui.files.dicom.source import source_of_plan
 from mlcseg_gui.files.source import Workspace
@@ -50,9 +50,11 @@ def stored_state(stored: Workspace, origin: Origin, in_force: Machine) -> State:
     if stored.plan is not None:  # all its beams can be opened again
         source = source_of_plan(stored.plan)
         origin = replace(origin, source=source, entry=next(e for e in source.entries if e.key == stored.beam))
+    machine = stored.machine_for(stored.field, in_force)
+    nothing_to_keep = in_force == machine or (in_force == Machine() and stored.machine_was_chosen)
     return State(
         stored.field,
-        stored.machine_for(stored.field, in_force),
+        machine,
         stored.options,
         follows_paper=_following(stored),
         held=held,
@@ -61,6 +63,7 @@ def stored_state(stored: Workspace, origin: Origin, in_force: Machine) -> State:
         painted=stored.view.get("painted") is True,
         check_plan=stored.check_plan,
         label=stored.label,
+        own_machine=None if nothing_to_keep else in_force,
     )
 
 
@@ -68,7 +71,11 @@ def as_launched(state: State, launch: Launch) -> State:
     """Apply the command line's limits and method over the stored ones, or over those in force."""
     resolved = resolve(state.opened_field, state.machine, launch.limits)
     Constraints.for_shape(resolved.field.shape, **launch.limits.in_bixels)  # these are for this field alone
-    state = state.with_problem(state.opened_field, resolved.chosen())
+    own, state = state.own_machine, state.with_problem(state.opened_field, resolved.chosen())
+    if launch.limits.machine is not None:
+        state = replace(state, own_machine=None)
+    elif launch.limits == Overrides():  # completing a file's sizes is no choice of the user's
+        state = replace(state, own_machine=own)
     if launch.options is not None:
         follows = FAIR if launch.options.budget == Budget() else frozenset()
         state = replace(state, options=launch.options, follows_paper=follows, own_budget=None, held=None)

@@ -9,7 +9,7 @@ from pathlib import Path
 from mlcseg_gui.core.constraints import Constraints
 from mlcseg_gui.core.dose.phantom import Phantom, phantom_for
 from mlcseg_gui.core.field import Field
-from mlcseg_gui.core.machine import Machine
+from mlcseg_gui.core.machine import REACHES, SIZES, Machine
 from mlcseg_gui.core.methods import METHODS
 from mlcseg_gui.core.options import DOSE, Budget, Options
 from mlcseg_gui.core.resolve import Resolved, resolve
@@ -17,6 +17,8 @@ from mlcseg_gui.core.result import EDITED, FAIR, Result
 from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.source import Entry, Sampling, Source, Workspace
 from mlcseg_gui.files.stored.parts import stored_entry
+
+_CHOSEN_TOGETHER = (REACHES.values(), SIZES.values(), ("tolerances",), ("beam_model", "depth_mm"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +39,9 @@ class State:
     change of the limits or the painting, and is then judged afresh. `start` is an edited plan for the
     optimiser to continue from. The limits named in `follows_paper` are those of the paper's plan, whatever
     `options` say. `check_plan` makes a plan's own apertures the subject of Check, and `label` is the user's
-    words for its report. `own_machine` is set aside while a lesson sets the limits, and `own_budget` while
-    the budget is a lesson's or one particular plan's. Both come back with the next field.
+    words for its report. `own_machine` is set aside while a lesson or a stored file sets the limits, and
+    `own_budget` while the budget is a lesson's or one particular plan's. Both come back with the next field.
+    What the user changes meanwhile changes them too, unless it is an exercise `in_lesson`.
     """
 
     opened_field: Field
@@ -54,6 +57,7 @@ class State:
     label: str = ""
     own_machine: Machine | None = None
     own_budget: tuple[Budget, frozenset[str]] | None = None
+    in_lesson: bool = False
 
     @cached_property
     def resolved(self) -> Resolved:
@@ -123,12 +127,26 @@ class State:
         """Say whether a result is for this field and these constraints."""
         return result is not None and result.constraints == self.constraints and result.field == self.field
 
+    def machine_for(self, source: Source | None) -> Machine:
+        """Return the machine for a field from this source. All beams of a plan share one."""
+        return self.machine if self._has_plan_of(source) else self.next_machine
+
+    def _has_plan_of(self, source: Source | None) -> bool:
+        return source is not None and source.plan is not None and source.plan is self.plan
+
+    def with_machine(self, machine: Machine) -> State:
+        if (own := self.own_machine) is not None and not self.in_lesson:
+            for names in _CHOSEN_TOGETHER:
+                if any(getattr(machine, name) != getattr(self.machine, name) for name in names):
+                    own = own.with_values(**{name: getattr(machine, name) for name in names})
+        return replace(self, machine=machine, own_machine=own)
+
     def with_problem(self, field: Field, machine: Machine) -> State:
         """Return the state for other values or limits. If they differ, only an edited plan carries over.
 
         A plan that was aimed at dose is for one beam model and depth, too.
         """
-        state = replace(self, opened_field=field, machine=machine)
+        state = replace(self.with_machine(machine), opened_field=field)
         if (state.field, state.constraints) == (self.field, self.constraints):
             before, after = (each.phantom and each.phantom.kernel for each in (self, state))
             aimed_elsewhere = self.held is not None and self.held.objective == DOSE and before != after
@@ -138,7 +156,7 @@ class State:
 
     def with_options(self, options: Options, follows_paper: frozenset[str]) -> State:
         same = (options.budget, follows_paper) == (self.options.budget, self.follows_paper)
-        own = self.own_budget if same or self.own_machine else None
+        own = self.own_budget if same or self.in_lesson else None
         return replace(self, options=options, follows_paper=follows_paper, own_budget=own)
 
     def with_plans_budget(self, options: Options) -> State:
@@ -147,9 +165,11 @@ class State:
 
     def with_another_field(self, field: Field, origin: Origin | None = None) -> State:
         """Return the state for a newly opened field: the machine and the method stay."""
-        same_plan = origin is not None and origin.source.plan is not None and origin.source.plan is self.plan
         budget, follows_paper = self.next_budget
         state = State(
             field, self.next_machine, replace(self.options, budget=budget), follows_paper, origin=origin
         )
-        return replace(state, check_plan=self.check_plan, label=self.label) if same_plan else state
+        if not self._has_plan_of(origin.source if origin else None):
+            return state
+        state = replace(state, machine=self.machine, own_machine=self.own_machine)
+        return replace(state, check_plan=self.check_plan, label=self.label)

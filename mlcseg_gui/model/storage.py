@@ -120,7 +120,7 @@ class Storage(QObject):
             self._reader.cancel()  # a file that is still being read must not land on top of this
             self._show(entry.stored.field, origin, asked, entry.stored)
         else:
-            machine = asked.limits.machine or self._document.state.next_machine
+            machine = asked.limits.machine or self._document.state.machine_for(source)
             self._make_field(origin, machine, lambda field: self._show(field, origin, asked))
 
     def set_up_lesson(self, source: Source) -> None:
@@ -289,7 +289,7 @@ class Storage(QObject):
             self._fail(launch.file, str(error))
             return
         if lesson:
-            state = replace(state, own_machine=old.next_machine, own_budget=old.next_budget)
+            state = replace(state, own_machine=old.next_machine, own_budget=old.next_budget, in_lesson=True)
         path = _file(launch)
         if stored is not None or (origin in self._workspaces and not self.unsaved):
             self._clean = state
@@ -302,6 +302,8 @@ class Storage(QObject):
                 memory.restore(stored.view.get(name))
             self._clean_work = self._work()
             self.touched.emit()
+            if state.own_machine not in (None, Machine()) and not lesson:
+                document.activity.notice.emit("The file's limits apply. Yours return with the next field.")
         if path is not None:
             self.used.emit(path)
 

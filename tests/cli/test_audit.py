@@ -101,8 +101,30 @@ def test_a_workspace_without_limits_gets_no_verdict_and_an_assumed_size_is_named
     write_plan(still(SLIT))
     assert mlcseg("segment", "plan.dcm", "-o", "w.mlcseg").status == 0
     run = mlcseg("audit", "w.mlcseg", "--json")
-    assert (run.status, lines(run.out)[0]["verdict"], lines(run.out)[0]["legal"]) == (0, "no limits", False)
-    assert "gap assumed" in mlcseg("audit", "plan.dcm", "--min-size-mm", 20).out
+    assert (run.status, lines(run.out)[0]["verdict"], lines(run.out)[0]["legal"]) == (1, "no limits", False)
+    assert "gap assumed" in mlcseg("audit", "plan.dcm", "--min-size-mm", 20, "-o", "w.mlcseg").out
+    assert "limits, gap assumed:" in mlcseg("audit", "w.mlcseg", "--min-size-mm", 30).out
+    assert "assumed" not in mlcseg("audit", "w.mlcseg", "--min-gap-mm", 0).out
+
+
+def test_moving_leaves_are_held_to_the_reach_all_the_way(mlcseg):
+    write_plan(beam([point(0, MLCX=[(-70, -50)] * 2), point(1, MLCX=[(50, 70)] * 2)]))
+    audit = "audit", "plan.dcm", "--min-size-mm", 20, "--min-gap-mm", 0, "--reach-mm"
+    within, beyond = mlcseg(*audit, 50), mlcseg(*audit, 49.9)
+    assert (within.status, beyond.status) == (0, 1)
+    assert "judged at its middle" in within.out and "the left leaf is 50 mm past the axis" in beyond.out
+
+
+@needs_poppler
+def test_the_record_of_one_beam_says_that_the_others_were_left_out(mlcseg):
+    first = still(SQUARE)
+    first.ControlPointSequence[0].GantryAngle = "7.087e-10"
+    write_plan(first, still(SLIT, number=2), still(SLIT, number=3))
+    mlcseg("audit", "plan.dcm", "--min-size-mm", 20, "--beam", 1, "-o", "one.mlcseg")
+    run = mlcseg("audit", "one.mlcseg", "-o", "one.pdf")
+    cover = pages_of(Path("one.pdf").read_bytes())[0]
+    assert run.status == 0 and "e-10" not in cover
+    assert all("Left out of this check: 2 beams" in text for text in (run.out, cover))
 
 
 def test_a_label_outlives_the_command_line(mlcseg):

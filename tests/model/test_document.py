@@ -21,6 +21,7 @@ from mlcseg_gui.core.resolve import Overrides, in_mm
 from mlcseg_gui.core.result import FAIR
 from mlcseg_gui.core.segment import Segment
 from mlcseg_gui.files.machines import IN_FORCE
+from mlcseg_gui.files.source import Sampling
 from mlcseg_gui.model import jobs
 from mlcseg_gui.model.check.checker import Checker
 from mlcseg_gui.model.document import Document
@@ -295,6 +296,39 @@ def test_the_machine_and_its_tolerances_are_there_at_the_next_start(qapp, tmp_pa
     first.document.close()
     machine = Model(tmp_path).open("breast").machine
     assert (machine, machine.tolerances["max_segments"]) == (first.document.state.machine, 7)
+
+
+def test_a_stored_files_limits_reach_neither_the_next_field_nor_the_next_start(qapp, tmp_path):
+    (result := tmp_path / "result.json").write_text(
+        json.dumps(segment([[1] * 8] * 8, setting="552").to_dict())
+    )
+    first = Model(tmp_path)
+    first.open("wedge")
+    first.document.set_machine(LINAC)
+    assert first.open(result).constraints.setting == "552"
+    first.checker.set_tolerance("max_segments", 7)
+    first.document.close()
+    second = Model(tmp_path)
+    assert second.open("breast").machine == LINAC.with_values(tolerances=first.state.machine.tolerances)
+    second.open(result)
+    second.choose("331")
+    state = second.open("breast")
+    assert (state.machine.min_width_mm, state.machine.left_reach_mm) == (21, 40)
+
+
+@pytest.mark.parametrize("own", [Machine(), PAPER_MACHINE])
+@pytest.mark.parametrize(
+    "stored", [LINAC, Machine(min_width_mm=9, min_height_mm=9).assuming({"min_gap_mm": 5})]
+)
+def test_a_workspaces_machine_serves_all_its_beams_and_replaces_none(model, plan_file, tmp_path, own, stored):
+    model.open(plan_file, "1")
+    model.document.set_machine(stored)
+    model.storage.save(tmp_path / "record.mlcseg")
+    model.document.set_machine(own)
+    source = model.open(tmp_path / "record.mlcseg").origin.source
+    model.storage.choose(source, source.entries[1], Sampling())
+    assert (model.state.beam, model.state.machine) == ("2", stored)
+    assert model.open("wedge").machine == (LINAC if (own, stored) == (Machine(), LINAC) else own)
 
 
 def test_a_damaged_machine_file_is_reported_and_never_overwritten(qtbot, tmp_path):

@@ -119,14 +119,22 @@ class Evaluation:
         return float(sum(np.abs(np.diff(bank, axis=0)).sum() for bank in banks))
 
     def violations(self, index: int) -> list[Violation]:
-        return judge_aperture(self.aperture(index), self.limits) if self.judged else []
+        return self._judge(self.aperture(index), index) if self.judged else []
+
+    def _judge(self, aperture: Delivery, index: int) -> list[Violation]:
+        farthest = None if self._farthest is None else self._farthest[index]
+        return judge_aperture(aperture, self.limits, farthest)
+
+    @cached_property
+    def _farthest(self) -> Delivery | None:
+        return self.beam.farthest() if self.result is None and self.beam.is_dynamic else None
 
     @cached_property
     def faults(self) -> NDArray[np.int64]:
         """The number of violations, with a line for each aperture and a column for each of RULES."""
         faults, columns = np.zeros((self.count, len(RULES)), np.int64), list(RULES)
         for index in range(self.count if self.judged else 0):
-            for violation in judge_aperture(self.delivery[index], self.limits):
+            for violation in self._judge(self.delivery[index], index):
                 faults[index, columns.index(violation.rule)] += 1
         return faults
 

@@ -70,12 +70,15 @@ class Violation:
 _Found = tuple[Kind, list[int], list[Box], float, float]  # with rows, region, value and limit
 
 
-def judge_aperture(aperture: Delivery, limits: Machine) -> list[Violation]:
-    """Return every way in which one aperture breaks a limit. A limit that is None does not apply."""
+def judge_aperture(aperture: Delivery, limits: Machine, farthest: Delivery | None = None) -> list[Violation]:
+    """Return every way in which one aperture breaks a limit. A limit that is None does not apply.
+
+    Leaves that move are held to the reach where they go `farthest`.
+    """
     strips = aperture.strips(limits.slack_mm)
     boxes = strips.boxes()
     found = (
-        *_beyond_reach(aperture, boxes, limits),
+        *_beyond_reach(aperture if farthest is None else farthest, boxes, limits),
         *_too_narrow(boxes, limits.min_width_mm or 0.0),
         *_too_thin(strips, list(boxes), limits.min_gap_mm or 0.0, limits.slack_mm),
         *_too_short(boxes, limits.min_height_mm or 0.0),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.check.verdict import Verdict, overall
@@ -14,11 +14,12 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import size_mm
 from mlcseg_gui.core.machine import SIZES, Machine
 from mlcseg_gui.core.resolve import Overrides, in_mm, resolve
+from mlcseg_gui.core.words import count
 from mlcseg_gui.files.dicom.plan import Plan
 from mlcseg_gui.files.dicom.source import sampled_field
 from mlcseg_gui.files.source import Sampling, Source
 
-ASSUMED_NAME = f"Setting {DEFAULT_SETTING}, assumed"
+MOVING = "The sizes of a moving aperture are judged at its middle, and its reach all the way."
 
 
 class PlanAudit(NamedTuple):
@@ -31,7 +32,18 @@ class PlanAudit(NamedTuple):
     @property
     def verdict(self) -> Verdict:
         verdicts, unread = [check.verdict for check in self.checks.values()], self.plan.unread
-        return overall(verdicts, "beam", len(self.plan.skipped), len(unread & self.plan.problems.keys()))
+        verdict = overall(verdicts, "beam", len(self.plan.skipped), len(unread & self.plan.problems.keys()))
+        return replace(verdict, summary=f"{verdict.summary} {self.left_out}".rstrip())
+
+    @property
+    def left_out(self) -> str:
+        """Say so if only a part of the plan was asked for."""
+        return f"Left out of this check: {count(n, 'beam')} of the plan." if (n := self.plan.left_out) else ""
+
+    @property
+    def method(self) -> str:
+        """Say how moving leaves are judged, if there are any."""
+        return MOVING * any(check.judged and check.beam.is_dynamic for check in self.checks.values())
 
 
 def audited_plan(source: Source) -> tuple[Plan, Machine | None]:
@@ -56,7 +68,8 @@ def chosen_beams(plan: Plan, beam: int | str | None) -> Plan:
         if (key := str(beam)) not in plan.problems:
             raise InputError(f"There is no beam {beam}. Choose one of {', '.join(plan.problems)}.")
         beams = {key: plan.beams[key]} if key in plan.beams else {}
-        plan = replace(plan, problems={key: plan.problems[key]}, beams=beams)
+        left_out = plan.left_out + len(plan.problems) - 1
+        plan = replace(plan, problems={key: plan.problems[key]}, beams=beams, left_out=left_out)
     if not plan.beams:
         raise InputError(f"There is nothing to audit. {' '.join(plan.skipped)} Choose another beam or plan.")
     return plan
@@ -81,17 +94,17 @@ def audit_beam(
         except InputError:  # too many columns, which matters only if limits are counted in them
             if set(given.in_bixels) - {"g2", "f"}:
                 raise
+    repeated = stored is not None and given.without_dose == Overrides()
+    if machine.assumed_sizes and not repeated:  # they are assumed afresh, unless they are given now
+        unchosen: dict[str, Any] = dict.fromkeys(machine.assumed_sizes)
+        machine = replace(machine, name="", changed=False, **unchosen)
     resolved = resolve(field, machine, given)
     if given.depth_mm is not None:
         needed_phantom(beam, resolved.machine)
-    if stored is not None and given.without_dose == Overrides():
+    if stored is not None and repeated:
         return Evaluation(beam, given.with_dose(stored), resolved.field)
     machine, sizes = resolved.machine, parse_setting(DEFAULT_SETTING)
     assumed = {name: in_mm(p, sizes[p], usual) for p, name in SIZES.items() if getattr(machine, name) is None}
     if "min_gap_mm" in assumed and machine.min_height_mm is not None:
         assumed["min_gap_mm"] = min(assumed["min_gap_mm"], machine.min_height_mm)
-    name = machine.name
-    if assumed and not name:
-        sizes_left = " and ".join(size.split("_")[1] for size in assumed)
-        name = f"Unnamed limits, {sizes_left} assumed" if machine.has_sizes else ASSUMED_NAME
-    return Evaluation(beam, replace(machine, name=name, **assumed), resolved.field)  # type: ignore[arg-type]
+    return Evaluation(beam, machine.assuming(assumed), resolved.field)

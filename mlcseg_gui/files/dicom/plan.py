@@ -58,7 +58,8 @@ class Setup:
 
     def angle(self, axis: str) -> float | None:
         """Return the first angle of the "Gantry", the "BeamLimitingDevice" or the "PatientSupport"."""
-        return next(iter(self.first_point.get(f"{axis}Angle", ())), None)
+        angles = self.first_point.get(f"{axis}Angle", ())
+        return round(angles[0], 3) + 0.0 if angles else None  # real plans have 7e-10 for 0
 
     @property
     def energy_unit(self) -> str:
@@ -77,7 +78,8 @@ class Plan:
 
     `problems` has every beam in the plan's order, with the reason why it is not usable, or None.
     `identity` names the patient. It is for a plan exported from this one, and for nothing else.
-    `unread` has the keys of the beams that are not usable although they treat.
+    `unread` has the keys of the beams that are not usable although they treat. `left_out` counts those
+    that the user did not ask for, and that are not here at all.
     """
 
     checksum: str
@@ -86,6 +88,7 @@ class Plan:
     setups: Mapping[str, Setup] = dataclasses.field(repr=False)
     identity: Mapping[str, str] = dataclasses.field(repr=False)
     unread: frozenset[str] = frozenset()
+    left_out: int = 0
 
     @property
     def skipped(self) -> list[str]:

@@ -42,7 +42,7 @@ def plan_dict(plan: Plan) -> dict[str, Any]:
         else _beam_dict(plan.beams[key], plan.setups[key])
         for key, problem in plan.problems.items()
     ]
-    return {"checksum": plan.checksum, "beams": beams}
+    return {"checksum": plan.checksum, "beams": beams, "left_out": plan.left_out}
 
 
 def read_plan(value: Any) -> Plan:
@@ -60,7 +60,8 @@ def read_plan(value: Any) -> Plan:
             beams[key] = replace(_beam(item), energy=setup.energy or setup.energy_unit)
         elif typed(item.get("unread", False), "unread", bool):
             unread.add(key)
-    return Plan(checksum, problems, beams, setups, {}, frozenset(unread))
+    left_out = whole(document.get("left_out", 0), "left_out")
+    return Plan(checksum, problems, beams, setups, {}, frozenset(unread), left_out)
 
 
 def _beam_dict(beam: Beam, setup: Setup) -> dict[str, Any]:

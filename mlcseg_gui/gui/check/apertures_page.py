@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from mlcseg_gui.core.check.evaluation import Evaluation
 from mlcseg_gui.core.validator import RULES
 from mlcseg_gui.core.words import count
+from mlcseg_gui.files.dicom.audits import MOVING
 from mlcseg_gui.gui.check.aperture_view import CheckedAperture, ViolationList
 from mlcseg_gui.gui.widgets.controls import card, column, heading, label, splitter
 from mlcseg_gui.gui.widgets.table_view import TableView
@@ -68,7 +69,7 @@ class AperturesPage(QWidget):
 def _summary(evaluation: Evaluation) -> str:
     apertures = count(evaluation.count, "aperture")
     moving = evaluation.result is None and evaluation.beam.is_dynamic
-    remark = " A moving aperture is taken at its middle." * moving
+    remark = f" {MOVING}" * moving
     if not evaluation.count:
         return "There is no aperture to list."
     if evaluation.unjudgeable:

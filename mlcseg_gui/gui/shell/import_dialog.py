@@ -130,11 +130,12 @@ class ImportDialog(QDialog):
     def _preview(self) -> None:
         say(self.words, "Reading…", "muted")
         self.ok.setEnabled(True)
-        arguments = self._source.bare(), self.entry, self.sampling, self._document.state.next_machine
+        machine = self._document.state.machine_for(self._source)
+        arguments = self._source.bare(), self.entry, self.sampling, machine
         self._previewer.submit("", jobs.make_field, *arguments, done=self._show, failed=self._refuse)
 
     def _show(self, field: Field) -> None:
-        machine, field, *_ = resolve(field, self._document.state.next_machine)
+        machine, field, *_ = resolve(field, self._document.state.machine_for(self._source))
         scale = intensity_scale(int(field.matrix.max()))
         self.preview.pointer.reset()
         self.preview.show_map(Heatmap(field.name, f"sum {field.total:,}", field, field.matrix, scale))

@@ -99,8 +99,8 @@ class Course(QObject):
         """End the lesson. Its field stays to go on with, under the user's own machine."""
         if self.lesson is not None:
             self.lesson, self.index, self.remark = None, 0, None
-            if (own := self._document.state.own_machine) is not None:
-                self._document.set_machine(own)
+            if (state := self._document.state).in_lesson:
+                self._document.set_machine(state.next_machine)
                 self._document.activity.notice.emit(
                     "Your own limits and beam are back. Undo returns the lesson's."
                 )

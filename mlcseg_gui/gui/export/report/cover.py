@@ -104,6 +104,8 @@ def _beams(audit: PlanAudit) -> Iterator[Block]:
     yield from table(
         columns, (([cell.text for cell in cells[:-1]], cells[1].role == "danger") for cells in lines), 1
     )
+    if audit.method:
+        yield paragraph(audit.method, THEME.muted, size=0.88)
     remarks = [f"Beam {key}: {why}" for key, c in audit.checks.items() if (why := c.worst or c.unjudgeable)]
     if remarks := [*audit.plan.skipped, *remarks]:
         yield heading("Worst apertures, and beams that were not judged")
