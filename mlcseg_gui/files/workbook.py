@@ -72,11 +72,10 @@ def _candidate(sheet: Any, with_results: Callable[[str], Any], parts: dict[str, 
         _check_merged(parts[sheet._worksheet_path], block)
         above = (row.cells.values() for row in rows if row.number < block.rows[0].number)
         titles = "\n".join("\t".join(map(str, line)) for line in above)
-        values, remarks = placed(block.values, block.labels, titles)
+        values, notes = placed(block.values, block.labels, titles, block.notes)
     except InputError as error:
         return Candidate(sheet.title, problem=str(error), minor=hidden or not _holds_matrix(cells))
     corners = (block.rows[0].number, block.columns[0]), (block.rows[-1].number, block.columns[-1])
-    notes = (*block.notes, *remarks)
     if corners[0] != (1, 0):
         notes = (f"Read from {_place(*corners[0])} to {_place(*corners[1])}.", *notes)
     if formulas:

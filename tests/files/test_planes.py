@@ -59,6 +59,7 @@ def test_a_plane_keeps_its_size_position_and_orientation(tmp_path, form):
     assert field.x_edges_mm == pytest.approx(left + 5 * np.arange(5))
     assert field.y_edges_mm == pytest.approx(top - 5 * np.arange(4))
     assert not field.assumed and "4711" not in f"{field.name} {field.notes}"
+    assert "labels" not in " ".join(field.notes)
     assert ("assumed in the middle" in " ".join(field.notes)) == (form in CENTRED)
 
 

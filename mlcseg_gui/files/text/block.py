@@ -15,7 +15,7 @@ from mlcseg_gui.core.errors import InputError
 from mlcseg_gui.core.field import MAX_LEVELS, check_size
 from mlcseg_gui.core.words import count
 from mlcseg_gui.files.text.cells import MAX_CELLS_A_SIDE, TextCell, TextRow, decimal_mark, is_word, value_of
-from mlcseg_gui.files.text.geometry import Labels
+from mlcseg_gui.files.text.geometry import LEFT_SKIPPED, TOP_SKIPPED, Labels
 from mlcseg_gui.files.text.labels import are_axes, counts, find_labels, is_numbering, is_summary, stem
 
 Place = Callable[[int, int], str]  # names a cell in the file, from a row's number and a column
@@ -61,12 +61,12 @@ def find_block(rows: Sequence[TextRow], place: Place, usual_mark: str | None = N
     over, side = body[0] if has_header else titles[-1] if titles else TextRow(0, {}), columns.start
     if has_header:
         body = body[1:]
-        notes.append("Skipped the first row of numbers as column labels.")
+        notes.append(TOP_SKIPPED)
     if has_labels:
         # Spaces cut a label such as "Row 1" in two.
         repeated = len(left) > 1 and len(set(left)) == 1 and len(columns) > 2
         columns = columns[2 if repeated and counts(_edges(body, columns[1:])[1]) else 1 :]
-        notes.append("Skipped the first column as row labels.")
+        notes.append(LEFT_SKIPPED)
         if len(body) > 2 and is_summary(left[-1]):
             body = body[:-1]
             notes.append("Skipped the last row, which is labelled as a summary.")

@@ -14,6 +14,8 @@ from mlcseg_gui.files.text.cells import TextCell
 from mlcseg_gui.files.text.pixels import number
 
 UNITS_MM = {"mm": 1.0, "cm": 10.0}
+TOP_SKIPPED = "Skipped the first row of numbers as column labels."
+LEFT_SKIPPED = "Skipped the first column as row labels."
 
 # As cm, a wider step would be no bixel, and a wider table no field.
 _WIDEST_STEP_CM = 1.5
@@ -51,19 +53,22 @@ class Labels(NamedTuple):
     corner: TextCell | None = None
 
 
-def placed(values: Floats, labels: Labels | None, titles: str) -> tuple[Floats | Plane, tuple[str, ...]]:
-    """Return the plane that labels or titles make of the values, or else the values. Either has notes."""
+def placed(
+    values: Floats, labels: Labels | None, titles: str, notes: Sequence[str] = ()
+) -> tuple[Floats | Plane, tuple[str, ...]]:
+    """Return the plane that labels or titles make of the values, or else the values, and all notes."""
     corner = str(labels.corner or "") if labels else ""
     measured = all(re.search(word, corner, re.IGNORECASE) for word in (r"\bx\b", r"\by\b", _UNIT))
     axes = [_positions(cells, measured) for cells in labels[:2]] if labels else [None, None]
     if axes[0] and axes[1]:
-        return _by_positions(values, axes[0], axes[1], corner, titles)
+        found, remarks = _by_positions(values, axes[0], axes[1], corner, titles)
+        return found, (*(note for note in notes if note not in (TOP_SKIPPED, LEFT_SKIPPED)), *remarks)
     if resolution := _resolution(titles):
         dx, dy = resolution
-        notes = (f"The header's resolution was read as {dx:g} mm in x and {dy:g} mm in y.", CENTRED)
+        notes = (*notes, f"The header's resolution was read as {dx:g} mm in x and {dy:g} mm in y.", CENTRED)
         return Plane.at(values, even_edges(values.shape[1], dx), even_edges(len(values), -dy)), notes
     unread = (_UNREAD_SIZE,) * bool(_ANY_SIZE.search(titles))
-    return values, ("Only one axis has positions, so they were not used.",) * any(axes) + unread
+    return values, (*notes, *["Only one axis has positions, so they were not used."] * any(axes), *unread)
 
 
 def states_resolution(titles: str) -> bool:

@@ -43,8 +43,7 @@ def _table(text: str) -> tuple[Floats | Plane, tuple[str, ...]]:
         # Through decimals, since 0.007 × 1000 must be the whole number 7.
         values = np.array([[float(f"{value * factor:.15g}") for value in row] for row in values.tolist()])
         notes = (*notes, f"Multiplied by the factor {factor:g} that stands above the numbers.")
-    found, remarks = placed(values, block.labels, titles)
-    return found, (*notes, *remarks)
+    return placed(values, block.labels, titles, notes)
 
 
 def _large_plane(text: str) -> tuple[Floats | Plane, tuple[str, ...]] | None:
