@@ -81,7 +81,8 @@ def outline_sentence(outline: Outline) -> str:
         f"{count(outline.values['segments'], 'segment')}, delivery time {outline.text('delivery_time')}"
     )
     if outline.values["lower_bound"] is not None:
-        return f"{words}; lower bound {outline.text('lower_bound')}"
+        timed = outline.budget.max_delivery_time is not None
+        return f"{words}; lower bound {outline.text('lower_bound')}{' in this time' * timed}"
     return words + "; not legal" * (not outline.legal)
 
 

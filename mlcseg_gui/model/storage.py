@@ -50,6 +50,7 @@ class Memory:
 class Storage(QObject):
     offered = Signal(Offer)
     used = Signal(Path)  # a file was opened or saved
+    saved = Signal()
     failed = Signal(str)  # opening did not succeed
     touched = Signal()  # `unsaved` or `path` may have changed
     exported = Signal(bool)  # an export is over, and whether its file was written
@@ -164,6 +165,7 @@ class Storage(QObject):
         self.touched.emit()
         self.used.emit(path)
         document.activity.notice.emit(f"Saved {path.name}")
+        self.saved.emit()
         return True
 
     def export(self, path: Path) -> None:

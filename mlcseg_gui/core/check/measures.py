@@ -182,7 +182,7 @@ MEASURES = _table(
         _dose_error, "%", 1, "", Tolerance("max_dose_error_percent", 10, 1000), of_dose=True,
     ),
     Measure(
-        "lower_bound", "Lower bound", "No legal plan has a smaller total change",
+        "lower_bound", "Lower bound", "No legal plan within the budget's time has a smaller total change",
         _of_result(lambda r: r.lower_bound if r.legal else None), short="Bound",
     ),
     Measure("underdose", "Underdose", "The sum of what is desired and not delivered", _residual(1)),

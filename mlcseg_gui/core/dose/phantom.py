@@ -28,13 +28,15 @@ class Phantom:
     """Flat water under a beam, and the depth at which dose is compared.
 
     `assumed` says why this model was taken, if the user chose none. `shortfall` says why the depth is not the
-    user's, if that lies beyond an assumed model's range.
+    user's, if that lies beyond an assumed model's range. `planned` is a plan's energy, if the user chose a
+    model for another.
     """
 
     model: BeamModel
     depth_mm: float
     assumed: str = ""
     shortfall: str = ""
+    planned: str = ""
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -42,7 +44,8 @@ class Phantom:
 
     @property
     def title(self) -> str:
-        return f"{self.model.title}{' (assumed)' * bool(self.assumed)} at {self.depth_mm:g} mm"
+        remark = " (assumed)" if self.assumed else f" (not the plan's {self.planned})" * bool(self.planned)
+        return f"{self.model.title}{remark} at {self.depth_mm:g} mm"
 
     @property
     def sentence(self) -> str:
@@ -62,11 +65,13 @@ def phantom_for(subject: Field | Beam, machine: Machine) -> Phantom | None:
     if model is None:
         return None
     depth_mm = model.depth_mm if machine.depth_mm is None else machine.depth_mm
+    alike = ("", model.form.unit, f"{model.energy:g} {model.form.unit}")
+    planned = "" if assumed or subject.energy in alike else subject.energy
     try:
         model.check_depth(depth_mm)
     except InputError as error:
-        return Phantom(model, model.depth_mm, assumed, str(error))
-    return Phantom(model, depth_mm, assumed)
+        return Phantom(model, model.depth_mm, assumed, str(error), planned)
+    return Phantom(model, depth_mm, assumed, planned=planned)
 
 
 def needed_phantom(field: Field | Beam, machine: Machine) -> Phantom:

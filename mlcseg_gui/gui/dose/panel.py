@@ -111,5 +111,6 @@ class DosePanel(QFrame):
         crosses = " Crosses are measured." * bool(phantom.model.outputs)
         self.key.setText(
             f"Lines are squares, extrapolated below {phantom.model.sides_mm[0]:.3g}\N{NO-BREAK SPACE}mm. "
-            f"Dots are the {'apertures' if own else 'segments'}.{crosses}"
+            f"Dots are the {'apertures' if own else 'segments'}; a ragged one can lie below the minimum and "
+            f"be legal.{crosses}"
         )

@@ -44,12 +44,6 @@ def chart_points(one: OneField) -> list[Point]:
     return [Point(each.outline.values["segments"], each) for each in plans]
 
 
-def best_bound(points: list[Point]) -> int | None:
-    return max(
-        (b for point in points if (b := point.packed.outline.values["lower_bound"]) is not None), default=None
-    )
-
-
 class CurveChart(Chart):
     picked = Signal(PackedResult)
     opened = Signal()
@@ -91,7 +85,7 @@ class CurveChart(Chart):
         theme, result = appearance.theme, self._document.result
         pixel = self.devicePixelRatioF()  # pyqtgraph's pens count the screen's own pixels
         self.points = chart_points(self._explorer.one)
-        bound, positions = best_bound(self.points), [_position(point) for point in self.points]
+        bound, positions = self._explorer.one.bound, [_position(point) for point in self.points]
         ringed = [] if result is None else [(len(result.segments), result.total_change)]
         most = max([CURVE_SEGMENTS, *(x for x, _ in positions + ringed)])
         top = max([1, *(y for _, y in positions + ringed)])

@@ -7,7 +7,7 @@ from functools import partial
 from mlcseg_gui.core.constraints import PARAMETERS
 from mlcseg_gui.core.methods import MAKERS
 from mlcseg_gui.core.study import PackedResult
-from mlcseg_gui.gui.explore.curve_chart import CurveChart, best_bound
+from mlcseg_gui.gui.explore.curve_chart import CurveChart
 from mlcseg_gui.gui.explore.panel import HOW_TO, Page, ResultTable, Title, figure_cell, panel
 from mlcseg_gui.gui.explore.parameter_map import SHORT_NAMES, ParameterMap
 from mlcseg_gui.gui.widgets.controls import column, combo_box, label, row, splitter
@@ -89,7 +89,7 @@ class FieldPage(Page):
             lines.append(
                 [name, figure_cell(outline, "total_change"), figure_cell(outline, "segments"), legal]
             )
-        if (bound := best_bound(self.chart.points)) is not None:
+        if (bound := one.bound) is not None:
             tip = "No legal plan has a smaller total change, however many segments it has."
             lines.append([Cell("┄ Lower bound", tip=tip), Cell(f"{bound:,}", bound), Cell("any")])
         marked = KEY_METHODS.index(result.method) if result and result.method in KEY_METHODS else -1

@@ -101,6 +101,8 @@ class SizesPage(Page):
         state = f"{'Stopped. ' * explorer.stopped}{sweep.caveat}".strip() or "The search is finished."
         skipped = explorer.fields.skipped_files if explorer.fields else 0
         left_out = f" Files of other kinds left out: {skipped:,}." * bool(skipped)
+        if failed := next((each for each in sweep.fields if each.rounds and not each.covered), None):
+            left_out = f" {failed.name}: {failed.trials[0]}{left_out}"  # the table has little room for it
         boxed = ("Tolerance", "Reach") + ("Machine",) * (not sweep.machine.name)  # shown above, or empty
         terms = " ".join(f"{name}: {words}." for name, words in sweep.conditions.items() if name not in boxed)
         say(self.terms, f"{state} {sweep.coverage}{left_out} {terms}" if explorer.members else "")

@@ -57,6 +57,7 @@ class ExploreView(View):
         )
         explorer.changed.connect(self._show)
         appearance.changed.connect(self._show)
+        window.storage.saved.connect(self._warn_of_study)
 
     def page(self, name: str | None = None) -> Any:
         """Return a page, by default the one in sight. Making all at once would be felt."""
@@ -115,6 +116,12 @@ class ExploreView(View):
         self._stack.setCurrentWidget(self.page())
         self.page().redraw()
         self.current.say("no result yet" if document.result is None else self._summary(document.result))
+
+    def _warn_of_study(self) -> None:
+        if self.explorer.fields is not None:
+            self._window.document.activity.remark.emit(
+                "The workspace holds the current field, but not the study. Keep that with Export in Explore."
+            )
 
     def _summary(self, result: Result) -> str:
         """Give the figures only if the page lists this very plan, or none for its problem."""

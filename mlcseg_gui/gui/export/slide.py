@@ -148,6 +148,9 @@ def _plan(stage: Stage) -> str:
 
 def _change(stage: Stage) -> str:
     change, total, result = stage.step.total_change, stage.field.total, stage.result
+    if result.objective == DOSE and (phantom := stage.evaluation.phantom) and stage.delivered is not None:
+        error = stage.evaluation.text("dose_error")
+        return f"Dose error {error} in water, {phantom.title}. Total change {change:,}"
     # The bound is for legal plans, so it says nothing beside an illegal one.
     bounded = stage.is_last and result.legal and result.lower_bound is not None
     share = f", or {percent(change / total)} of the sum" if total else ""

@@ -76,7 +76,8 @@ def paint_costs(
         painter.setPen(faded(theme.line, 0.7))
         painter.drawLine(QLineF(rect.left(), plot.y(share), rect.right(), plot.y(share)))
         box = QRectF(rect.left() - 2.7 * line, plot.y(share) - line / 2, 2.4 * line, line)
-        paint_text(painter, box, f"{100 * share:g} %", theme.muted, RIGHT, size=0.85)
+        if abs(plot.y(share) - plot.y(sweep.tolerance_percent / 100)) > 0.9 * line:  # or its tag covers half
+            paint_text(painter, box, f"{100 * share:g} %", theme.muted, RIGHT, size=0.85)
     several = len(sweep.covered) > 1
     errors = [
         [sweep.error(t.optimised) if isinstance(t, Trial) else None for t in f.trials] for f in sweep.covered
@@ -141,7 +142,7 @@ def paint_gains(painter: QPainter, rect: QRectF, sweep: Sweep, theme: Theme) -> 
 
 
 def _paint_sizes(painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme) -> None:
-    """Shade the sizes that are afforded, and write under each what it comes to, if that is more."""
+    """Shade the afforded sizes, and write under each what it comes to, or that fields are missing."""
     rect, line = plot.rect, painter.fontMetrics().height()
     width = rect.width() / plot.sizes
     painter.fillRect(
@@ -154,8 +155,12 @@ def _paint_sizes(painter: QPainter, plot: Plot, sweep: Sweep, theme: Theme) -> N
         )
         ink, words = theme.accent if largest else theme.text, f"{size:g}{' mm' * (width > 3 * line)}"
         paint_text(painter, box, words, ink, CENTRE, size=0.88, bold=largest)
-        if sweep.trials(place) and (comes_to := sweep.comes_to(place)) != f"{size:g} × {size:g}":
-            paint_text(painter, box.translated(0, 0.9 * line), comes_to, theme.muted, CENTRE, size=0.78)
+        box.translate(0, 0.9 * line)
+        if 0 < (fields := len(sweep.trials(place))) < len(sweep.covered):  # which would pass for a gain
+            words = f"{fields:,} of {len(sweep.covered):,}{' fields' * (width > 4 * line)}"
+            paint_text(painter, box, words, theme.danger, CENTRE, size=0.78)
+        elif fields and (comes_to := sweep.comes_to(place)) != f"{size:g} × {size:g}":
+            paint_text(painter, box, comes_to, theme.muted, CENTRE, size=0.78)
 
 
 def _paint_tolerance(painter: QPainter, plot: Plot, sweep: Sweep, ink: QColor, theme: Theme) -> None:

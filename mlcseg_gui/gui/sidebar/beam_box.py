@@ -26,6 +26,7 @@ class BeamBox(QWidget):
         self.chooser.show_machine(state.machine, state.field)
         if phantom := state.phantom:
             beyond = phantom.shortfall and f"{phantom.shortfall} Until then, {phantom.depth_mm:g} mm is used."
-            self.remark.say(beyond or phantom.assumed, urgent=bool(beyond))
+            warning = beyond or (phantom.planned and f"The plan's beam is {phantom.planned}.")
+            self.remark.say(warning or phantom.assumed, urgent=bool(warning))
         else:
             self.remark.say("The file names no radiation." * self._document.opened)

@@ -84,6 +84,7 @@ class Scoreboard(QWidget):
             if self._errors.aimed:
                 self.total = self._errors.text(self._errors.of_stage)
                 self.lines.append((f"total change {change:,}", "text"))
+                self.lines += [(f"in water: {state.phantom.title}", "muted")] if state.phantom else []
             elif stage.field.total:
                 self.lines.append((f"{stage.evaluation.text('relative_change')} of the field's sum", "text"))
             if stage.illegal_segments:

@@ -114,15 +114,18 @@ class Explorer(QObject):
 
     def load(self, result: Result, origin: Origin | None = None, size_mm: float | None = None) -> None:
         """Make a result the current one, with the minimum size that it was swept at, as one step of undo."""
-        document = self._document
+        document, own = self._document, self._document.state.next_machine
         self._begin_own_change(self.terms)
         document.begin_gesture()
         document.show_result(result, origin)
         if size_mm is not None:
             sized = at_size(self.terms.machine, size_mm)
             limits = {name: mm for name in SIZES.values() if (mm := getattr(sized, name)) is not None}
-            state = document.state
-            document.change("choice of result", replace(state, machine=state.machine.with_values(**limits)))
+            state = document.state.with_machine(document.state.machine.with_values(**limits))
+            if sized.min_gap_mm != self.terms.machine.min_gap_mm:  # it must not reach the next sweep
+                state = replace(state, own_machine=own)
+                document.activity.notice.emit("This size lowers the gap. Yours returns with the next field.")
+            document.change("choice of result", state)
         document.end_gesture()
         self._end_own_change()
 

@@ -69,6 +69,14 @@ class OneField:
         }
         return answer._replace(value=points)
 
+    @property
+    def bound(self) -> int | None:
+        """The best for any budget. A `known` plan's may hold only within its delivery time."""
+        request = self._curve_request()
+        traced = (self._answers[request].value or {}).values() if request else ()
+        plans = [each for each in (self.outcome(self.constraints), *traced) if isinstance(each, PackedResult)]
+        return max((each.outline.values["lower_bound"] or 0 for each in plans), default=None)
+
     def _curve_request(self) -> Request | None:
         if not isinstance(paper := self.outcome(self.constraints), PackedResult):
             return None

@@ -106,6 +106,12 @@ def test_a_plan_s_energy_suggests_the_nearest_model(energy, name):
     assert (phantom and phantom.title.split(" at ")[0]) == (name and f"{name.replace('M', ' M')} (assumed)")
 
 
+@pytest.mark.parametrize(("energy", "said"), [("6 MV", 1), ("9 MeV", 1), ("12 MeV", 0), ("MeV", 0), ("", 0)])
+def test_a_chosen_model_says_if_the_plan_is_for_another_beam(energy, said):
+    phantom = phantom_for(one_aperture([(0, 10)], energy=energy), Machine(beam_model=beam_model("12MeV")))
+    assert phantom.title == "12 MeV" + f" (not the plan's {energy})" * said + " at 29 mm"
+
+
 def test_a_sample_is_12_mev_even_when_painted_and_a_plain_field_of_its_name_is_nothing():
     sample = read_field("breast")
     for field in (sample, painted(sample, [(0, 0)], 9)):

@@ -5,7 +5,7 @@ import numpy as np
 from mlcseg_gui import segment
 from mlcseg_gui.core.field import Field
 from mlcseg_gui.model.worker import Worker
-from tests.gui.driver import click, key, move, pick, settle, type_into
+from tests.gui.driver import click, key, load, move, pick, settle, type_into
 from tests.gui.explore.tables import click_line, drawn, filled, lines
 
 
@@ -44,6 +44,17 @@ def test_map_and_curve_show_true_results_and_load_them(window, explore):
     assert document.state.constraints.setting == "242"
     pick(page.axes[1], "g2")
     assert explore.explorer.one.axes == ("f", "g2")
+
+
+def test_the_curves_bound_is_not_one_for_the_sweeps_delivery_time(window, explore):
+    load(window, "breast")
+    filled(explore)
+    page = explore.page("field")
+    key(window, "3")
+    filled(explore)
+    one, bound = explore.explorer.one, int(lines(page.key)["┄ Lower bound"][1])
+    least = min(each.outline.values["total_change"] for each in one.curve.value.values())
+    assert bound <= least < max(each.outline.values["lower_bound"] for each in one.known)
 
 
 def test_only_what_is_outdated_and_in_sight_is_computed_and_it_can_be_stopped(window, explore, monkeypatch):
