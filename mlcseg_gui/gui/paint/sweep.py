@@ -100,12 +100,17 @@ def paint_costs(
         painter, plot.points([sweep.worst(k, paper=True) for k in places]), dashed, theme.panel, 0.2 * line
     )
     _trace(painter, plot.points(worst), bold, theme.accent, 0.2 * line)
-    key = [("Optimised" + ", worst field" * several, bold), *[("Each field", thin)] * several]
+    key = [("Optimised" + ", worst" * several, bold), *[("Each field", thin)] * several]
     key += [
         ("Paper" + ", worst" * several, dashed),
         *[("Bound", dotted)] * any(b is not None for b in bounds),
     ]
-    _paint_key(painter, QRectF(rect.left(), rect.top() - 1.5 * line, rect.width(), line), key, theme)
+    _paint_key(
+        painter,
+        QRectF(rect.left() - 2 * line, rect.top() - 1.5 * line, rect.width() + 2 * line, line),
+        key,
+        theme,
+    )
     _paint_tolerance(painter, plot, sweep, grip or theme.text, theme)
 
 

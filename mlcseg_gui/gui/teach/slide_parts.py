@@ -77,14 +77,14 @@ class Scoreboard(QWidget):
     def _show(self) -> None:
         stage, state, solver = self._document.selection.stage, self._document.state, self._document.solver
         self.total, self.lines = "–", []
-        self.title = "Dose error" if self._errors.aimed else "Total change"
+        self.title = "Dose error in water" if self._errors.aimed else "Total change"
         if stage is not None:
             change, bound = stage.step.total_change, stage.result.lower_bound
             self.total = f"{change:,}"
             if self._errors.aimed:
                 self.total = self._errors.text(self._errors.of_stage)
                 self.lines.append((f"total change {change:,}", "text"))
-                self.lines += [(f"in water: {state.phantom.title}", "muted")] if state.phantom else []
+                self.lines += [(state.phantom.title, "muted")] if state.phantom else []
             elif stage.field.total:
                 self.lines.append((f"{stage.evaluation.text('relative_change')} of the field's sum", "text"))
             if stage.illegal_segments:
