@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import combinations
 from typing import Any
 
 from mlcseg_gui.core.check.measures import TOLERATED
@@ -40,6 +38,7 @@ class Machine:
     bank's leaves travel past the central axis, or NO_LIMIT. A gap between two leaves of at most `slack_mm`
     counts as closed. `changed` says that the values are no longer those of the profile called `name`.
     Dose is computed by `beam_model` and compared at `depth_mm`; `phantom_for` assumes what is left open.
+    `assumed_sizes` names the minimum sizes that have a value although nobody chose one, as in an audit.
     """
 
     name: str = ""
@@ -55,6 +54,7 @@ class Machine:
     changed: bool = False
     beam_model: BeamModel | None = None
     depth_mm: float | None = None
+    assumed_sizes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and len(self.name) <= MAX_NAME_LENGTH and self.name.isprintable()):
@@ -93,33 +93,22 @@ class Machine:
         >>> PAPER_MACHINE.title, PAPER_MACHINE.with_values(min_gap_mm=7).title, Machine().title
         ('paper', 'paper, changed', 'Assumed limits')
         """
-        if self.name:
-            return self.name + ", changed" * self.changed
-        return "Unnamed limits" if self.has_limits else "Assumed limits"
-
-    @property
-    def assumed_sizes(self) -> list[str]:
-        """The sizes that `assuming` gave it. Its name is what keeps that, in every report and file."""
-        for number in range(1, len(SIZES) + 1):
-            for names in combinations(SIZES.values(), number):
-                if self.name == _name_assuming(names):
-                    return list(names)
-        return []
+        every = len(self.assumed_sizes) == len(SIZES)
+        if every and not self.name:
+            return f"Setting {DEFAULT_SETTING}, assumed"
+        name = self.name or ("Unnamed limits" if self.has_limits else "Assumed limits")
+        sizes = "sizes" if every else " and ".join(size.split("_")[1] for size in self.assumed_sizes)
+        return name + ", changed" * bool(self.name and self.changed) + f", {sizes} assumed" * bool(sizes)
 
     def assuming(self, sizes: dict[str, Any]) -> Machine:
-        """Return the machine with sizes that nobody chose. If it has no name, it gets one that says so."""
-        return replace(self, name=self.name or _name_assuming(sizes), **sizes) if sizes else self
+        """Return the machine with sizes that nobody chose."""
+        return replace(self, assumed_sizes=tuple(sizes), **sizes)
 
     def with_values(self, **values: Any) -> Machine:
         """Return the machine with other values, marked as changed if they differ."""
         other = replace(self, **values)
-        return self if other == self else replace(other, changed=bool(self.name))
-
-
-def _name_assuming(sizes: Collection[str]) -> str:
-    if len(sizes) == len(SIZES):
-        return f"Setting {DEFAULT_SETTING}, assumed"
-    return f"Unnamed limits, {' and '.join(size.split('_')[1] for size in sizes)} assumed"
+        assumed = tuple(size for size in self.assumed_sizes if getattr(other, size) == getattr(self, size))
+        return self if other == self else replace(other, changed=bool(self.name), assumed_sizes=assumed)
 
 
 # The paper gives the leaf width and setting 442. Its leaves reach three quarters across an opening whose

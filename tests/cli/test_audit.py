@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import pytest
 
 from mlcseg_gui.core.machine import Machine
 from mlcseg_gui.files.machines import save_machine
+from mlcseg_gui.files.reading import open_source
+from mlcseg_gui.files.workspace import workspace_bytes
 from tests.cli.process import run_process
 from tests.gui.export.plans import needs_poppler, pages_of
 from tests.plans import beam, encoded, plan, point, still
@@ -105,6 +108,24 @@ def test_a_workspace_without_limits_gets_no_verdict_and_an_assumed_size_is_named
     assert "gap assumed" in mlcseg("audit", "plan.dcm", "--min-size-mm", 20, "-o", "w.mlcseg").out
     assert "limits, gap assumed:" in mlcseg("audit", "w.mlcseg", "--min-size-mm", 30).out
     assert "assumed" not in mlcseg("audit", "w.mlcseg", "--min-gap-mm", 0).out
+
+
+def test_the_sizes_that_a_named_machine_leaves_open_are_called_assumed(mlcseg):
+    write_plan(still(SQUARE))
+    save_machine(Machine("Linac", min_width_mm=20, min_height_mm=20))
+    first = mlcseg("audit", "plan.dcm", "--machine", "Linac", "-o", "w.mlcseg")
+    assert all("Linac, gap assumed:" in run.out for run in (first, mlcseg("audit", "w.mlcseg")))
+    assert "Linac, changed:" in mlcseg("audit", "w.mlcseg", "--min-gap-mm", 5).out
+
+
+def test_a_size_chosen_after_it_was_assumed_is_kept_when_other_limits_are_given(mlcseg):
+    write_plan(still(SQUARE))
+    assert mlcseg("audit", "plan.dcm", "-o", "w.mlcseg").status == 0
+    stored = open_source(Path("w.mlcseg")).entries[0].stored
+    wider = replace(stored, machine=stored.machine.with_values(min_width_mm=50))
+    Path("w.mlcseg").write_bytes(workspace_bytes(wider))
+    run = mlcseg("audit", "w.mlcseg", "--reach-mm", 200)
+    assert run.status == 1 and "gap and height assumed: minimum width 50 mm" in run.out
 
 
 def test_moving_leaves_are_held_to_the_reach_all_the_way(mlcseg):

@@ -54,6 +54,11 @@ def test_the_built_in_profile_cannot_be_changed():
             b'{"format": "mlcseg-machines", "version": 1, "machines": [{"name": "m", "leaf_mm": -1}]}',
             "leaf_mm",
         ),
+        (
+            b'{"format": "mlcseg-machines", "version": 2, '
+            b'"machines": [{"name": "m", "leaf_mm": 5, "assumed_sizes": ["leaf_mm"]}]}',
+            "assumed_sizes is a list",
+        ),
         (b'{"format": "mlcseg-machines", "version": 3}', "newer"),
     ],
 )

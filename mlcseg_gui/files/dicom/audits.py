@@ -95,9 +95,9 @@ def audit_beam(
             if set(given.in_bixels) - {"g2", "f"}:
                 raise
     repeated = stored is not None and given.without_dose == Overrides()
-    if machine.assumed_sizes and not repeated:  # they are assumed afresh, unless they are given now
+    if not repeated:  # what was assumed is assumed afresh, unless it is given now
         unchosen: dict[str, Any] = dict.fromkeys(machine.assumed_sizes)
-        machine = replace(machine, name="", changed=False, **unchosen)
+        machine = replace(machine, assumed_sizes=(), **unchosen)
     resolved = resolve(field, machine, given)
     if given.depth_mm is not None:
         needed_phantom(beam, resolved.machine)

@@ -14,7 +14,7 @@ from mlcseg_gui.core.machine import LIMITS, NO_LIMIT, REACHES, SIZES, Machine
 
 ASSUMED = "assumed"
 _LENGTHS = ("leaf_mm", "bixel_mm", *LIMITS.values(), "slack_mm", "depth_mm")
-_KEYS = ("name", "reach_mm", *_LENGTHS, "tolerances", "changed", "beam_model")
+_KEYS = ("name", "reach_mm", *_LENGTHS, "tolerances", "changed", "beam_model", "assumed_sizes")
 
 
 def machine_dict(machine: Machine) -> dict[str, Any]:
@@ -26,6 +26,7 @@ def machine_dict(machine: Machine) -> dict[str, Any]:
         "tolerances": dict(machine.tolerances.chosen),
         "changed": machine.changed,
         "beam_model": ASSUMED if machine.beam_model is None else machine.beam_model.to_dict(),
+        **({"assumed_sizes": list(machine.assumed_sizes)} if machine.assumed_sizes else {}),
     }
 
 
@@ -45,7 +46,11 @@ def read_machine(values: Any) -> Machine:
         lengths[name] = None if given[name] == ASSUMED else NO_LIMIT if given[name] is None else given[name]
     tolerances = Tolerances.from_dict(given.get("tolerances", {}))
     changed, model = given.get("changed") is True, _beam_model(given.get("beam_model", ASSUMED))
-    return Machine(values["name"], **lengths, tolerances=tolerances, changed=changed, beam_model=model)
+    machine = Machine(values["name"], **lengths, tolerances=tolerances, changed=changed, beam_model=model)
+    assumed = given.get("assumed_sizes", [])
+    if not (isinstance(assumed, list) and all(size in SIZES.values() for size in assumed)):
+        raise InputError(f"assumed_sizes is a list of any of {', '.join(SIZES.values())}.")
+    return machine.assuming({size: lengths[size] for size in assumed})
 
 
 def _beam_model(value: Any) -> BeamModel | None:

@@ -191,7 +191,7 @@ class MachineDialog(QDialog):
 
     def _typed(self) -> Machine:
         """A value that was not touched keeps the decimals that its box does not show."""
-        return self._base.with_values(
+        return replace(self._base, assumed_sizes=()).with_values(
             **{
                 name: value
                 for name, value in self._values().items()
@@ -227,6 +227,7 @@ class MachineDialog(QDialog):
             ASSUMED_REACH * (None in (machine.left_reach_mm, machine.right_reach_mm)),
             "These minimum sizes are assumed: the paper's setting 442. Apply makes them yours."
             * (not self._base.has_sizes),
+            "Apply makes the assumed sizes yours." * bool(self._base.assumed_sizes),
             f"These values differ from the profile {machine.name!r}." * machine.changed,
             "This profile brings its own tolerances." * (machine.tolerances != state.machine.tolerances),
         )

@@ -62,6 +62,14 @@ def test_limits_in_mm_are_shown_in_bixels_and_applied(window):
     )
 
 
+def test_apply_makes_an_audits_assumed_sizes_the_users(window):
+    window.document.set_machine(Machine(min_width_mm=21, min_height_mm=21).assuming({"min_gap_mm": 14}))
+    dialog = ask(window)
+    assert (dialog.profile.currentText(), dialog.name.text()) == ("In force: Unnamed limits, gap assumed", "")
+    click(dialog.ok)
+    assert window.document.state.machine == Machine(min_width_mm=21, min_gap_mm=14, min_height_mm=21)
+
+
 def test_profiles_are_added_changed_and_deleted_and_a_damaged_file_is_kept(window, answer):
     dialog = ask(window)
     pick(dialog.profile, "paper")
