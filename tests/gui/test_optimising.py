@@ -83,6 +83,16 @@ def test_aimed_at_dose_inspect_follows_the_dose_error_and_shows_both_plans(windo
     assert box.aim.currentData() == "total-change" and panel.title.text() == "TOTAL CHANGE"
 
 
+def test_a_plan_that_meets_the_row_bound_is_not_said_to_lack_time(window, tmp_path):
+    (path := tmp_path / "flat.csv").write_text("2,2,2,2,2,2\n" * 6)
+    load(window, path)
+    key(window, "8")
+    settle(window)
+    result = window.document.result
+    assert (result.method, result.optimal, result.bound_kind) == ("optimized", True, "rows")
+    assert window.inspect.panel.caveat.text().startswith("The bound is for this delivery time")
+
+
 def test_aiming_at_dose_without_a_model_says_so_and_starts_once_one_is_chosen(window, tmp_path):
     (path := tmp_path / "plain.csv").write_text("1,2,3,3,2,1\n" * 3 + "0,3,4,2,2,0\n" * 3)
     load(window, path)

@@ -141,7 +141,7 @@ class ChangePanel(QFrame):
         if (
             MAKERS[result.method].takes_budget
             and result.bound_kind == "rows"
-            and not (solver.optimising or solver.stopped)
+            and not (result.optimal or solver.optimising or solver.stopped)
         ):
             caveat = (
                 caveat
